@@ -1,0 +1,48 @@
+"""Surge, cooldown and two-phase flow in cryogenic and other liquid pipelines."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from transient.support.errors import ResultFileError, ScenarioError, SolverError, TransientError
+from transient.support.version import __version__
+
+if TYPE_CHECKING:
+    from transient.api import check, run
+    from transient.results.hdf5 import open_result
+    from transient.results.result import Result
+    from transient.scenario.loader import load
+    from transient.scenario.model import Scenario
+
+# Loaded on first use, so that `transient --help` imports nothing heavy.
+_HOMES = {
+    "check": "transient.api",
+    "run": "transient.api",
+    "load": "transient.scenario.loader",
+    "Scenario": "transient.scenario.model",
+    "Result": "transient.results.result",
+    "open_result": "transient.results.hdf5",
+}
+
+__all__ = [
+    "Result",
+    "ResultFileError",
+    "Scenario",
+    "ScenarioError",
+    "SolverError",
+    "TransientError",
+    "__version__",
+    "check",
+    "load",
+    "open_result",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    raise AttributeError(f"module 'transient' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

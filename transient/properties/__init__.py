@@ -1,0 +1,1 @@
+"""Fluids and wall materials. Every number is SI."""

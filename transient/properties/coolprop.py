@@ -1,0 +1,121 @@
+"""The one door to CoolProp, whose import takes seconds: every answer is cached on disk."""
+
+import math
+from typing import Any, NamedTuple
+
+from transient.support.cache import remembered
+
+
+class PropertyError(ValueError):
+    """A state that the property model cannot give."""
+
+
+class Limits(NamedTuple):
+    """Where a fluid's equation of state holds."""
+
+    lowest_temperature: float
+    highest_temperature: float
+    triple_pressure: float
+    highest_pressure: float
+    critical_temperature: float
+    critical_pressure: float
+
+
+def library() -> Any:
+    import CoolProp.CoolProp
+
+    return CoolProp.CoolProp
+
+
+def equation_of_state(name: str) -> Any:
+    """CoolProp's state object for a pure fluid, or for a mixture such as "A[0.9]&B[0.1]"."""
+    components, fractions = library().extract_fractions(name)
+    state = library().AbstractState("HEOS", "&".join(components))
+    if len(components) > 1:
+        state.set_mole_fractions(fractions)
+    return state
+
+
+def optional(read: Any) -> float | None:
+    """A property that CoolProp lacks for some fluids, by raising or by giving NaN."""
+    try:
+        value = read()
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+@remembered("CoolProp")
+def known_fluids() -> dict[str, str]:
+    """CoolProp's fluid names by each of their spellings, in lower case."""
+    coolprop = library()
+    return {
+        spelling.strip().lower(): name
+        for name in coolprop.get_global_param_string("FluidsList").split(",")
+        for spelling in (*coolprop.get_aliases(name), name)
+    }
+
+
+@remembered("CoolProp")
+def _limits(name: str) -> list[float]:
+    state = equation_of_state(name)
+    lowest = state.Tmin()
+    if "&" in name:
+        # Kay's rule: a mixture's true critical point is a slow and fragile search.
+        pure = [limits(component) for component in state.fluid_names()]
+        mean = [
+            sum(share * value for share, value in zip(state.get_mole_fractions(), row, strict=True))
+            for row in zip(*pure, strict=True)
+        ]
+        return [lowest, *mean[1:]]
+    state.update(library().QT_INPUTS, 0.0, lowest)
+    return [lowest, state.Tmax(), state.p(), state.pmax(), state.T_critical(), state.p_critical()]
+
+
+def limits(name: str) -> Limits:
+    return Limits(*_limits(name))
+
+
+@remembered("CoolProp")
+def saturation_pressure(name: str, temperature: float) -> float:
+    state = equation_of_state(name)
+    try:
+        state.update(library().QT_INPUTS, 0.0, temperature)
+    except ValueError as error:
+        raise PropertyError(f"{name} has no boiling point at {temperature:g} K") from error
+    return state.p()
+
+
+@remembered("CoolProp")
+def saturation_temperature(name: str, pressure: float) -> float:
+    state = equation_of_state(name)
+    try:
+        state.update(library().PQ_INPUTS, pressure, 0.0)
+    except ValueError as error:
+        raise PropertyError(f"{name} has no boiling point at {pressure:g} Pa") from error
+    return state.T()
+
+
+@remembered("CoolProp")
+def liquid_state(name: str, pressure: float, temperature: float) -> dict[str, float | None]:
+    """Properties of the liquid. Naming the phase lets CoolProp answer at saturation too."""
+    coolprop = library()
+    state = equation_of_state(name)
+    if "&" not in name and state.has_melting_line():
+        melting = optional(lambda: state.melting_line(coolprop.iT, coolprop.iP, pressure))
+        if melting and temperature < melting:
+            raise PropertyError(f"{name} is solid below {melting:.5g} K at this pressure")
+    state.specify_phase(coolprop.iphase_liquid)
+    try:
+        state.update(coolprop.PT_INPUTS, pressure, temperature)
+        return {
+            "density": state.rhomass(),
+            "bulk_modulus": state.rhomass() * state.speed_sound() ** 2,
+            "specific_heat": state.cpmass(),
+            "viscosity": optional(state.viscosity),
+            "conductivity": optional(state.conductivity),
+        }
+    except ValueError as error:
+        raise PropertyError(
+            f"CoolProp cannot solve liquid {name} at {temperature:g} K and {pressure:g} Pa"
+        ) from error

@@ -1,0 +1,111 @@
+"""The [fluid] table, and the liquid that it describes."""
+
+from dataclasses import dataclass
+
+from transient.properties import coolprop
+from transient.properties.names import coolprop_name
+from transient.scenario.quantities import (
+    Density,
+    Modulus,
+    Pressure,
+    Share,
+    Temperature,
+    Viscosity,
+)
+from transient.scenario.table import Name, Table
+from transient.support.errors import refusal
+
+
+@dataclass(frozen=True)
+class Liquid:
+    """A liquid of constant properties. What is None was neither given nor known."""
+
+    density: float
+    temperature: float | None = None
+    bulk_modulus: float | None = None
+    viscosity: float | None = None
+    vapor_pressure: float | None = None
+
+
+class Fluid(Table):
+    """A CoolProp fluid, constants, or constants laid over a CoolProp fluid."""
+
+    rivals = (("temperature", "quality"),)
+
+    name: Name | None = None
+    temperature: Temperature | None = None
+    quality: Share | None = None
+    density: Density | None = None
+    bulk_modulus: Modulus | None = None
+    viscosity: Viscosity | None = None
+    vapor_pressure: Pressure | None = None
+
+    def check(self) -> None:
+        self.require_one_of("name", "density")
+        if self.name is None:
+            return
+        self.require_one_of("temperature", "quality")
+        try:
+            coolprop_name(self.name)
+        except coolprop.PropertyError as error:
+            problem, _, fix = str(error).partition(". ")
+            raise refusal("name", problem, fix) from None
+
+    @property
+    def coolprop_name(self) -> str | None:
+        return coolprop_name(self.name) if self.name else None
+
+    def liquid(self, pressure: float) -> Liquid:
+        """The liquid at `pressure`. Refuses a state that is not liquid."""
+        known: dict = {}
+        if self.quality:
+            raise refusal(
+                "fluid.quality",
+                "this analysis needs a liquid",
+                "Give quality = 0 or a temperature.",
+            )
+        if name := self.coolprop_name:
+            try:
+                known = self._coolprop_liquid(name, float(pressure))
+            except coolprop.PropertyError as error:
+                key = "fluid.quality" if self.temperature is None else "fluid.temperature"
+                raise refusal(key, str(error), "Check the temperature and the pressure.") from None
+        given = {key: getattr(self, key) for key in Liquid.__dataclass_fields__}
+        merged: dict = {key: known.get(key) if x is None else x for key, x in given.items()}
+        return Liquid(**merged)
+
+    def _coolprop_liquid(self, name: str, pressure: float) -> dict:
+        limits = coolprop.limits(name)
+        if pressure > limits.highest_pressure:
+            raise coolprop.PropertyError(
+                f"{name}'s property model ends at {limits.highest_pressure / 1e5:g} bar"
+            )
+        if self.temperature is not None:
+            temperature = float(self.temperature)
+        elif pressure < limits.critical_pressure:
+            temperature = coolprop.saturation_temperature(name, pressure)
+        else:
+            raise coolprop.PropertyError(f"{name} has no saturated liquid above its critical point")
+        if temperature < limits.lowest_temperature:
+            raise coolprop.PropertyError(
+                f"{temperature:g} K is below {limits.lowest_temperature:g} K, "
+                f"where the property model of {name} ends"
+            )
+        if temperature >= limits.critical_temperature:
+            raise coolprop.PropertyError(
+                f"{name} is never a liquid above {limits.critical_temperature:.5g} K, "
+                "its critical temperature"
+            )
+        saturated = self.temperature is None
+        vapor_pressure = pressure if saturated else coolprop.saturation_pressure(name, temperature)
+        if vapor_pressure > pressure * (1 + 1e-6):
+            raise coolprop.PropertyError(
+                f"{name} at {temperature:g} K is not a liquid at {pressure / 1e5:.5g} bar: "
+                f"it boils below {vapor_pressure / 1e5:.5g} bar"
+            )
+        state = coolprop.liquid_state(name, pressure, temperature)
+        return {
+            **state,
+            "temperature": temperature,
+            "vapor_pressure": min(vapor_pressure, pressure),
+        }

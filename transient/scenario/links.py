@@ -1,0 +1,180 @@
+"""The [pipes.NAME] and [valves.NAME] tables."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from transient.correlations.valves import AREA_PER_KV, CHARACTERISTICS, KV_PER_CV
+from transient.scenario.curves import Curve, CurveOf, ShareSchedule
+from transient.scenario.pipe_sizes import bore_and_wall
+from transient.scenario.quantities import (
+    LENGTH,
+    NUMBER,
+    SHARE,
+    Flow,
+    Length,
+    Number,
+    Speed,
+    Time,
+    field_type,
+)
+from transient.scenario.table import Name, Table
+from transient.support.errors import quoted, refusal, suggestion
+
+# A curved law is handed to the solvers as this many straight pieces over the full travel.
+_PIECES = 400
+_SHARE_TABLE = CurveOf(SHARE, SHARE, may_be_constant=False)
+
+
+class Link(Table):
+    """Positive flow runs from `from` to `to`. Python spells the first `from_`."""
+
+    from_: Name = Field(alias="from")
+    to: Name
+
+
+class Pipe(Link):
+    rivals = (
+        ("diameter", "nominal_size"),
+        ("wall_thickness", "schedule"),
+        ("diameter", "schedule"),
+    )
+
+    length: Length
+    diameter: Annotated[float, LENGTH.between(1e-5, 100)] | None = None
+    wall_thickness: Length | None = None
+    nominal_size: Annotated[Any, Field(json_schema_extra={"type": ["string", "number"]})] = None
+    schedule: Name | None = None
+    material: Name | None = None
+    anchoring: Literal["expansion_joints", "anchored", "anchored_upstream"] = "expansion_joints"
+    wave_speed: Speed | None = None
+    friction_factor: Annotated[float, NUMBER.between(0, 100)] | None = None
+    roughness: Annotated[float, LENGTH.between(0)] = 1.5e-6
+    loss_coefficient: Number = 0.0
+
+    def check(self) -> None:
+        self.require_one_of("diameter", "nominal_size")
+        if self.nominal_size is not None:
+            self.require_one_of("schedule")
+        if self.roughness > 0.25 * self.bore:
+            raise refusal("roughness", "is more than a quarter of the bore", "Check the units.")
+
+    def _section(self) -> tuple[float, float | None]:
+        if self.diameter is not None:
+            return self.diameter, self.wall_thickness
+        return bore_and_wall(self.nominal_size, str(self.schedule))
+
+    @property
+    def bore(self) -> float:
+        return self._section()[0]
+
+    @property
+    def wall(self) -> float | None:
+        """The wall's thickness, given or from the schedule."""
+        return self._section()[1]
+
+    @property
+    def area(self) -> float:
+        return math.pi / 4 * self.bore**2
+
+
+def _characteristic(written: Any) -> str | Curve:
+    if isinstance(written, str):
+        if written not in CHARACTERISTICS:
+            fix = suggestion(written, CHARACTERISTICS)
+            raise ValueError(f"{quoted(written)} is not a characteristic. {fix}")
+        return written
+    table = _SHARE_TABLE.parse(written)
+    if table.x[0] != 0 or table.x[-1] != 1:
+        raise ValueError("the table must cover the whole travel. Start it at 0 and end it at 1")
+    return table
+
+
+def _written_characteristic(value: str | Curve) -> Any:
+    return value if isinstance(value, str) else _SHARE_TABLE.write(value)
+
+
+def _stroke_law(written: Any) -> str | float:
+    if written in ("linear", "smooth"):
+        return written
+    try:
+        return NUMBER.between(0.1, 20).parse(written)
+    except ValueError:
+        fix = 'Give "linear", "smooth", or an exponent from 0.1 to 20'
+        raise ValueError(f"{quoted(written)} is not a law. {fix}") from None
+
+
+_CHARACTERISTIC: Any = field_type(
+    _characteristic,
+    _written_characteristic,
+    {"anyOf": [{"enum": list(CHARACTERISTICS)}, _SHARE_TABLE.schema()]},
+)
+_STROKE_LAW: Any = field_type(_stroke_law, lambda law: law, {"type": ["string", "number"]})
+Capacity = Annotated[float, NUMBER.between(1e-9)]
+
+
+class Valve(Link):
+    rivals = (("kv", "cv", "initial_flow"), ("closing_time", "opening_time"))
+
+    kv: Capacity | None = None
+    cv: Capacity | None = None
+    initial_flow: Flow | None = None
+    opening: ShareSchedule = Curve.constant(1.0)
+    closing_time: Time | None = None
+    opening_time: Time | None = None
+    start_time: Time = 0.0
+    closing_law: _STROKE_LAW = "linear"
+    characteristic: _CHARACTERISTIC = "linear"
+
+    def check(self) -> None:
+        self.require_one_of("kv", "cv", "initial_flow")
+        if self.stroke_time is None:
+            for key in sorted({"start_time", "closing_law"} & self.model_fields_set):
+                raise refusal(key, "has no stroke to act on", "Add closing_time or opening_time.")
+        elif len(self.opening.x) > 1:
+            problem = "is a schedule, and a closing or opening time is given too"
+            raise refusal("opening", problem, "Keep one of them.")
+        if self.initial_flow is not None and not (self.initial_flow and self.capacity().first):
+            problem = "cannot size a valve that starts shut or passes nothing"
+            raise refusal("initial_flow", problem, "Give kv or cv instead.")
+
+    @property
+    def stroke_time(self) -> float | None:
+        return self.opening_time if self.closing_time is None else self.closing_time
+
+    @property
+    def flow_area(self) -> float | None:
+        """The area in  mass flow = area √(2ρΔp)  when fully open; None if a flow sizes it."""
+        kv = self.kv if self.cv is None else self.cv * KV_PER_CV
+        return None if kv is None else kv * AREA_PER_KV
+
+    def travel(self) -> Curve:
+        """The stem's position against time."""
+        if self.stroke_time is None:
+            return self.opening
+        elapsed = np.linspace(0, 1, 2 if self.closing_law == "linear" else _PIECES + 1)
+        left = 1 - elapsed if self.opening_time is None else elapsed
+        if self.closing_law == "smooth":
+            left = np.sin(np.pi / 2 * left) ** 2
+        elif self.closing_law != "linear":
+            left = left**self.closing_law
+        times = self.start_time + self.stroke_time * elapsed
+        return Curve.through(times, self.opening.first * left)
+
+    def capacity(self) -> Curve:
+        """The share of the full capacity against time."""
+        travel = self.travel()
+        if self.characteristic == "linear":
+            return travel
+        named = isinstance(self.characteristic, str)
+        share = CHARACTERISTICS[self.characteristic] if named else self.characteristic
+        steps = [np.zeros(1)]
+        for index, (before, after) in enumerate(pairwise(travel.y)):
+            pieces = max(1, math.ceil(_PIECES * abs(after - before)))
+            steps.append(index + np.arange(1, pieces + 1) / pieces)
+        along, points = np.concatenate(steps), np.arange(len(travel.x))
+        positions = np.interp(along, points, travel.y)
+        return Curve.through(np.interp(along, points, travel.x), share(positions))

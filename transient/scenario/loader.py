@@ -1,0 +1,100 @@
+"""From a TOML file, and those that it extends, to a Scenario."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from transient.scenario.merging import DEEPEST, Layers
+from transient.scenario.model import Scenario
+from transient.scenario.text import file_mistake, read_text
+from transient.support.errors import Mistake, ScenarioError, quoted
+
+LONGEST_CHAIN = 32
+
+_LONG_DOTTED_KEY = re.compile(rf"(?m)(?:^|[{{,])[ \t\[]*+(?:[\w\"' -]++\.){{{2 * DEEPEST}}}")
+_LIKELY_FIXES = (
+    (r"[“”‘’„]", 'Use plain quotes, as in "12 m".'),
+    (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Use a decimal point, or put the number in quotes."),
+    (r"=\s*[-+]?\.\d", "Put a 0 before the decimal point."),
+    (r'"[^"]*\\', "Write a path with / between its folders."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
+    (r"=\s*[^\s\"'\[{]", 'Put text and quantities in quotes, as in "12 m".'),
+)
+
+
+def _depth(value: Any) -> int:
+    level, depth = [value], 0
+    while level := [
+        inner
+        for outer in level
+        if isinstance(outer, dict | list)
+        for inner in (outer.values() if isinstance(outer, dict) else outer)
+    ]:
+        depth += 1
+    return depth
+
+
+def _syntax_mistake(path: Path, text: str, error: ValueError) -> ScenarioError:
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    fixes = (fix for pattern, fix in _LIKELY_FIXES if re.search(pattern, line[:500]))
+    fix = next(fixes, "Check its quotes, commas and brackets.")
+    if re.search("twice|overwrite", str(error)):
+        fix = "Give each table and key once."
+    return file_mistake(path, f"not valid TOML: {str(error)[:200]} in {quoted(line.strip())}", fix)
+
+
+def _read_tables(path: Path) -> dict[str, Any]:
+    # A no-break space pasted from a document is a space, between keys as much as in a quantity.
+    text = read_text(path).replace("\xa0", " ")
+    too_deep = file_mistake(path, f"is nested more than {DEEPEST} deep", "Flatten it.")
+    if _LONG_DOTTED_KEY.search(text):
+        raise too_deep
+    try:
+        tables = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise _syntax_mistake(path, text, error) from None
+    if _depth(tables) > DEEPEST:
+        raise too_deep
+    return tables
+
+
+def _add_file(layers: Layers, path: Path, chain: tuple[Path, ...]) -> None:
+    tables = _read_tables(path)
+    chain = (*chain, path.resolve())
+    if (base := tables.pop("extends", None)) is not None:
+
+        def refuse(problem: str, fix: str) -> ScenarioError:
+            return ScenarioError(Mistake("extends", f"{quoted(base)} {problem}", fix, str(path)))
+
+        base_path = path.parent / str(base).replace("\\", "/")
+        if not isinstance(base, str) or not os.path.isfile(base_path):  # noqa: PTH113 (never raises)
+            raise refuse("is not a file", "Give a path relative to this file.")
+        if base_path.resolve() in chain:
+            raise refuse("leads back to this file", "Remove one extends from the circle.")
+        if len(chain) >= LONGEST_CHAIN:
+            raise refuse(f"is past the limit of {LONGEST_CHAIN} files", "Merge some of them.")
+        _add_file(layers, base_path, chain)
+    layers.add(tables, str(path))
+
+
+def load(
+    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Read a scenario from a TOML file, or from tables of the same form.
+
+    `overrides` maps dotted keys to values, such as {"analysis.duration": "5 s"}.
+    Raises ScenarioError with every mistake that it finds.
+    """
+    layers = Layers(Scenario)
+    if isinstance(source, Mapping):
+        layers.add(source, "")
+    else:
+        _add_file(layers, Path(source), ())
+    layers.override(overrides or {})
+    return Scenario.from_layers(layers)

@@ -1,0 +1,96 @@
+"""Laying one set of tables over another, for `extends` and for overrides."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from transient.scenario.mistakes import holds_many, keys_of, tables_in, type_of
+from transient.support.errors import Mistake, ScenarioError, quoted
+
+OVERRIDE = "override"
+DEEPEST = 12
+_KEY_PART = re.compile(r'"([^"]+)"|\'([^\']+)\'|([^."\']+)')
+_STROKE_KEYS = {"closing_time", "opening_time", "start_time", "closing_law"}
+
+
+def split_key(key: str) -> list[str]:
+    """The parts of a dotted key. A part that holds a dot is written in quotes."""
+    matches = list(_KEY_PART.finditer(key.strip()))
+    if ".".join(match[0] for match in matches) != key.strip() or not 0 < len(matches) <= DEEPEST:
+        fix = "Write it like pipes.line.length."
+        raise ScenarioError(Mistake("", f"{quoted(key)} is not a key", fix, OVERRIDE))
+    return [match[1] or match[2] or match[3] for match in matches]
+
+
+def parse_value(text: str) -> Any:
+    """A value from the command line: TOML if it reads as TOML, and text otherwise."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def _displaced(choices: list[Any], old: Mapping[str, Any], new: Mapping[str, Any]) -> set[str]:
+    """Keys of `old` that cannot stand beside `new`, such as kv where `new` gives cv."""
+    gone = {
+        rival
+        for table in choices
+        for group in table.rivals
+        if not new.keys().isdisjoint(group)
+        for rival in group
+    }
+    if len(choices) > 1 and new.get("type", old.get("type")) != old.get("type"):
+        for table in choices:
+            if type_of(table) == new["type"]:
+                known = {key for other in choices for key in keys_of(other)}
+                gone |= known - set(keys_of(table))
+    if isinstance(new.get("opening"), list | tuple):
+        gone |= _STROKE_KEYS
+    if isinstance(old.get("opening"), list) and new.keys() & {"closing_time", "opening_time"}:
+        gone.add("opening")
+    return (gone - new.keys()) & old.keys()
+
+
+@dataclass
+class Layers:
+    """Tables merged key by key, and the source of each key."""
+
+    root: Any
+    tables: dict[str, Any] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+
+    def add(self, tables: Mapping[str, Any], source: str) -> None:
+        if source != OVERRIDE:
+            self.sources[""] = source
+        self._merge(self.tables, tables, "", source, [self.root], many=False)
+
+    def override(self, overrides: Mapping[str, Any]) -> None:
+        """Set dotted keys. None removes one."""
+        for key, value in overrides.items():
+            for part in reversed(split_key(key)):
+                value = {part: value}
+            self.add(value, OVERRIDE)
+
+    def _merge(
+        self, old: dict, new: Mapping, prefix: str, source: str, choices: list[Any], many: bool
+    ) -> None:
+        if not many:
+            for key in _displaced(choices, old, new):
+                del old[key]
+        for key, value in new.items():
+            path = f"{prefix}{key}"
+            if value is None:
+                old.pop(key, None)
+            elif isinstance(value, Mapping):
+                if not isinstance(old.get(key), dict):
+                    old[key] = {}
+                    self.sources[path] = source
+                fields = [t.model_fields[key] for t in choices if key in t.model_fields]
+                annotation = fields[0].annotation if fields and not many else None
+                inner = choices if many else tables_in(annotation)
+                self._merge(old[key], value, f"{path}.", source, inner, holds_many(annotation))
+            else:
+                old[key] = value
+                self.sources[path] = source

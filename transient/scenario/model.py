@@ -1,0 +1,129 @@
+"""The whole scenario."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, Field, PrivateAttr, field_validator
+
+from transient.properties.materials import WallMaterial
+from transient.scenario.analyses import Analysis
+from transient.scenario.fluid import Fluid
+from transient.scenario.links import Link, Pipe, Valve
+from transient.scenario.materials import Material
+from transient.scenario.merging import Layers
+from transient.scenario.nodes import Junction, Node
+from transient.scenario.references import LINK_SECTIONS, reference_mistakes
+from transient.scenario.table import Explaining, Name, ReadOnly, Table
+from transient.support.errors import Mistake, ScenarioError
+
+Entry = TypeVar("Entry")
+Named = Annotated[dict[Name, Entry], AfterValidator(ReadOnly)]
+
+_PLAIN_JUNCTION = Junction()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Table):
+        return value.as_tables()
+    if isinstance(value, Mapping):
+        return {key: _plain(inner) for key, inner in value.items()}
+    return value
+
+
+class _CrossChecking(Explaining):
+    def __call__(cls, /, **keys: Any) -> Any:
+        tables = _plain(keys)
+        crossed = list(reference_mistakes(tables))
+        try:
+            scenario = super().__call__(**tables)
+        except ScenarioError as error:
+            # A misspelt section hides its links, which would leave their nodes loose.
+            hidden = any("." not in one.key and "known" in one.problem for one in error.mistakes)
+            raise ScenarioError(*error.mistakes, *([] if hidden else crossed)) from None
+        if crossed:
+            raise ScenarioError(*crossed)
+        return scenario
+
+
+class Scenario(Table, metaclass=_CrossChecking):
+    """A line, and the question asked of it. Its keys are those of the TOML file.
+
+    Each table may be a dictionary, or the class of that name in `transient.scenario`.
+    """
+
+    title: str = Field("", max_length=1000, pattern=r"^[^\x00]*$")
+    fluid: Fluid
+    materials: Named[Material] = Field(default_factory=ReadOnly)
+    nodes: Named[Node] = Field(default_factory=ReadOnly)
+    pipes: Named[Pipe]
+    valves: Named[Valve] = Field(default_factory=ReadOnly)
+    analysis: Analysis
+
+    _sources: dict[str, str] = PrivateAttr(default_factory=dict)
+
+    @field_validator("pipes")
+    @classmethod
+    def _has_a_pipe(cls, pipes: Any) -> Any:
+        if not pipes:
+            raise ValueError("there is no pipe. Add a [pipes.NAME] table")
+        return pipes
+
+    def check(self) -> None:
+        mistakes = [
+            Mistake(
+                f"pipes.{name}.length",
+                f"is {pipe.length:g} m, but the ends differ by {abs(rise):g} m in height",
+                f"Check the elevations of {pipe.from_} and {pipe.to}; they default to 0.",
+            )
+            for name, pipe in self.pipes.items()
+            if abs(rise := self.rise(pipe)) > pipe.length * 1.001
+        ]
+        if mistakes:
+            raise ScenarioError(*mistakes)
+
+    @classmethod
+    def from_layers(cls, layers: Layers) -> "Scenario":
+        try:
+            scenario = cls(**layers.tables)
+        except ScenarioError as error:
+            raise _located(error, layers.sources) from None
+        scenario._sources = layers.sources
+        return scenario
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
+        """A copy with some keys changed, such as {"pipes.line.length": "80 m"}."""
+        layers = Layers(type(self), self.as_tables(), dict(self._sources))
+        layers.override(overrides)
+        return self.from_layers(layers)
+
+    def located(self, error: ScenarioError) -> ScenarioError:
+        """The same error, with each mistake naming the file that holds its key."""
+        return _located(error, self._sources)
+
+    @functools.cached_property
+    def links(self) -> Mapping[str, Link]:
+        """Pipes first, then the links that have no length."""
+        return {name: link for key in LINK_SECTIONS for name, link in getattr(self, key).items()}
+
+    @functools.cached_property
+    def all_nodes(self) -> Mapping[str, Node]:
+        """Declared or not, in the order that the links name them."""
+        names = (name for link in self.links.values() for name in (link.from_, link.to))
+        return {name: self.nodes.get(name, _PLAIN_JUNCTION) for name in names}
+
+    def rise(self, link: Link) -> float:
+        return self.all_nodes[link.to].elevation - self.all_nodes[link.from_].elevation
+
+    def material(self, name: str) -> WallMaterial:
+        return self.materials.get(name, Material()).resolved(name)
+
+
+def _located(error: ScenarioError, sources: Mapping[str, str]) -> ScenarioError:
+    def source(key: str) -> str:
+        while key and key not in sources:
+            key = key.rpartition(".")[0]
+        return sources.get(key, "")
+
+    return ScenarioError(*(replace(m, source=m.source or source(m.key)) for m in error.mistakes))

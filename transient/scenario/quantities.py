@@ -1,0 +1,137 @@
+"""Quantities: a number with its unit, checked for its kind and its range."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
+
+from transient.scenario.numbers import split_number
+from transient.scenario.units import Unit, parse_unit
+from transient.support.errors import quoted
+
+
+class Quantity(float):
+    """A value in SI that remembers how it was written."""
+
+    __slots__ = ("text", "unit")
+    text: str
+    unit: Unit
+
+    def __new__(cls, value: float, text: str, unit: Unit) -> "Quantity":
+        quantity = super().__new__(cls, value)
+        quantity.text, quantity.unit = text, unit
+        return quantity
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Quantity, (float(self), self.text, self.unit)
+
+
+def as_written(value: Any) -> Any:
+    return value.text if isinstance(value, Quantity) else value
+
+
+def is_volume_flow(flow: float) -> bool:
+    return isinstance(flow, Quantity) and flow.unit.dimension == parse_unit("m3/s").dimension
+
+
+def mass_flow(flow: float, density: float) -> float:
+    """A flow that the user gave by mass or by volume, in kg/s."""
+    return flow * density if is_volume_flow(flow) else float(flow)
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a key takes. `units` are SI, and empty for a pure number.
+
+    The bounds lie far outside any real line. They catch slips of the unit, and keep absurd
+    numbers out of the solvers.
+    """
+
+    name: str
+    example: str
+    units: tuple[str, ...]
+    lowest: float
+    highest: float
+    has_zero_point: bool = False
+
+    def between(self, lowest: float, highest: float | None = None) -> "Kind":
+        return replace(self, lowest=lowest, highest=self.highest if highest is None else highest)
+
+    def parse(self, written: Any) -> float:
+        """The value in SI. Raises ValueError with a likely fix."""
+        written = as_written(written)
+        if isinstance(written, bool) or not isinstance(written, str | int | float):
+            raise ValueError(f"{quoted(written)} is not {self.name}. Write it like {self.example}")
+        if isinstance(written, str):
+            number, label = split_number(written)
+        else:
+            number, label = (float(written) if abs(written) < 1e300 else math.inf), ""
+        value = self.convert(number, label, written)
+        return Quantity(value, str(written), parse_unit(label)) if self.units else value
+
+    def convert(self, number: float, label: str, written: Any) -> float:
+        if self.units:
+            unit = self._unit(label, written)
+            number = number * unit.scale + unit.offset
+        elif label == "%":
+            number /= 100
+        elif label:
+            raise ValueError(f"{quoted(written)} takes no unit. Write it like {self.example}")
+        if not self.lowest <= number <= self.highest:
+            unit_name = f" {self.units[0]}" if self.units else ""
+            absolute = " absolute" if self.has_zero_point else ""
+            raise ValueError(
+                f"{quoted(written)} is out of range. "
+                f"Give {self.name} from {self.lowest:g} to {self.highest:g}{unit_name}{absolute}"
+            )
+        return number
+
+    def _unit(self, label: str, written: Any) -> Unit:
+        if not label:
+            raise ValueError(f"{quoted(written)} has no unit. Write it like {self.example}")
+        unit = parse_unit(label)
+        if all(unit.dimension != parse_unit(si).dimension for si in self.units):
+            raise ValueError(f"{quoted(written)} is not {self.name}. Write it like {self.example}")
+        if unit.offset and not self.has_zero_point:
+            raise ValueError(
+                f"{quoted(written)} is counted from a zero point, but this key takes {self.name}. "
+                f"Write it like {self.example}"
+            )
+        return unit
+
+    def schema(self) -> dict[str, Any]:
+        types = "string" if self.units else ["number", "string"]
+        return {"type": types, "description": f"{self.name}, like {self.example}"}
+
+    def __get_pydantic_core_schema__(self, _source: Any, handler: Any) -> Any:
+        return handler.generate_schema(field_type(self.parse, as_written, self.schema()))
+
+
+def field_type(parse: Any, write: Any, schema: dict[str, Any]) -> Any:
+    return Annotated[Any, PlainValidator(parse), PlainSerializer(write), WithJsonSchema(schema)]
+
+
+NUMBER = Kind("a number", "0.5", (), 0.0, 1e9)
+SHARE = Kind("a share", '0.5 or "50 %"', (), 0.0, 1.0)
+LENGTH = Kind("a length", '"12 m"', ("m",), 1e-6, 1e8)
+ELEVATION = LENGTH.between(-1e5, 1e5)
+TIME = Kind("a time", '"2 s"', ("s",), 0.0, 1e15)
+PRESSURE = Kind("a pressure", '"5 bar" or "4 barg"', ("Pa",), 0.0, 1e10, has_zero_point=True)
+TEMPERATURE = Kind("a temperature", '"80 K"', ("K",), 0.1, 3000.0, has_zero_point=True)
+FLOW = Kind("a mass or volume flow", '"2 kg/s" or "5 m3/h"', ("kg/s", "m3/s"), -1e8, 1e8)
+MODULUS = Kind("a modulus", '"200 GPa"', ("Pa",), 1e3, 1e16)
+
+Number = Annotated[float, NUMBER]
+Share = Annotated[float, SHARE]
+Length = Annotated[float, LENGTH]
+Elevation = Annotated[float, ELEVATION]
+Time = Annotated[float, TIME]
+Duration = Annotated[float, TIME.between(1e-9)]
+Pressure = Annotated[float, PRESSURE]
+Temperature = Annotated[float, TEMPERATURE]
+Flow = Annotated[float, FLOW]
+Modulus = Annotated[float, MODULUS]
+Speed = Annotated[float, Kind("a speed", '"1200 m/s"', ("m/s",), 1.0, 1e5)]
+Density = Annotated[float, Kind("a density", '"1000 kg/m3"', ("kg/m3",), 1e-4, 1e5)]
+Viscosity = Annotated[float, Kind("a dynamic viscosity", '"1 mPa*s"', ("Pa*s",), 1e-8, 1e4)]

@@ -1,0 +1,78 @@
+"""Names that one table uses and another declares.
+
+These checks read the raw tables, so that their mistakes are reported beside all the others.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from transient.properties.materials import MATERIAL_NAMES, built_in_name
+from transient.support.errors import Mistake, closest, quoted, suggestion
+
+LINK_SECTIONS = ("pipes", "valves")
+_MOST_SUGGESTIONS = 20
+
+
+def _section(tables: Mapping[str, Any], name: str) -> dict[str, Any]:
+    section = tables.get(name)
+    entries = section.items() if isinstance(section, Mapping) else ()
+    return {str(key): entry for key, entry in entries if isinstance(entry, Mapping)}
+
+
+def _node_mistakes(tables: Mapping[str, Any]) -> Iterator[Mistake]:
+    declared = _section(tables, "nodes")
+    uses: dict[str, list[str]] = {}
+    for section in LINK_SECTIONS:
+        for name, link in _section(tables, section).items():
+            ends = {"from": link.get("from", link.get("from_")), "to": link.get("to")}
+            if not all(isinstance(node, str | int) for node in ends.values()):
+                return  # already reported, and every count below would be off
+            if ends["from"] == ends["to"]:
+                problem = f"{quoted(ends['to'])} is also where it starts"
+                yield Mistake(f"{section}.{name}.to", problem, "Join two different nodes.")
+                return
+            for end, node in ends.items():
+                uses.setdefault(str(node), []).append(f"{section}.{name}.{end}")
+    if not uses or not isinstance(tables.get("nodes", {}), Mapping):
+        return
+    loose = [node for node, keys in uses.items() if len(keys) == 1 and node not in declared]
+    unused = [node for node in declared if node not in uses]
+    explained = set()
+    for position, node in enumerate(loose):
+        if node in explained:
+            continue
+        twin = None
+        if position < _MOST_SUGGESTIONS:
+            twin = closest(node, {*loose, *unused} - {node}) or closest(node, set(uses) - {node})
+        explained.add(twin)
+        fix = f"Declare [nodes.{node}] if it is a dead end."
+        if twin in loose:
+            fix = f"{uses[twin][0]} names {quoted(twin)}: spell the two alike. Or: {fix}"
+        elif twin:
+            fix = f'Did you mean "{twin}"? {fix}'
+        yield Mistake(uses[node][0], f"no other link names the node {quoted(node)}", fix)
+    for position, node in enumerate(unused):
+        if node not in explained:
+            twin = closest(node, uses) if position < _MOST_SUGGESTIONS else None
+            fix = f'Did you mean "{twin}"?' if twin else "Connect it or remove it."
+            yield Mistake(f"nodes.{node}", "no link names this node", fix)
+
+
+def reference_mistakes(tables: Mapping[str, Any]) -> Iterator[Mistake]:
+    if set(tables) >= {"pipes"}:
+        yield from _node_mistakes(tables)
+    materials = _section(tables, "materials")
+    for name, pipe in _section(tables, "pipes").items():
+        material = pipe.get("material")
+        if not isinstance(material, str | int):
+            continue
+        if str(material) not in materials and not built_in_name(str(material)):
+            fix = suggestion(str(material), [*materials, *MATERIAL_NAMES])
+            problem = f"{quoted(material)} is neither built in nor a [materials.NAME] table"
+            yield Mistake(f"pipes.{name}.material", problem, fix)
+    owners: dict[str, str] = {}
+    for section in LINK_SECTIONS:
+        for name in _section(tables, section):
+            if owners.setdefault(name, section) != section:
+                problem = f"{owners[name]}.{name} has the same name"
+                yield Mistake(f"{section}.{name}", problem, "Give each link its own.")

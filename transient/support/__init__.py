@@ -1,0 +1,1 @@
+"""What every layer needs: errors, the cache, compilation and safe writing."""

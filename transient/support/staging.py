@@ -1,0 +1,73 @@
+"""Write a set of files whole or not at all."""
+
+import contextlib
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+from transient.support.errors import ResultFileError
+
+DRAFT_PREFIX = ".draft-"
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def unwritable(folder: Path, error: Exception) -> ResultFileError:
+    number = getattr(error, "errno", None)
+    reason = os.strerror(number) if number else str(error)
+    return ResultFileError(
+        f"{folder}: cannot write there ({reason}). Earlier results are untouched. "
+        "Free some space, close any program that holds the files, or choose another folder."
+    )
+
+
+def require_writable(folder: Path) -> None:
+    """Fail before a long run rather than after it. Creates nothing."""
+    try:
+        existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise unwritable(folder, error) from None
+
+
+@contextlib.contextmanager
+def staged(folder: Path, outdated: tuple[str, ...] = ()) -> Iterator[Path]:
+    """Yield a draft folder, whose files move into `folder` only if the block finishes.
+
+    Files of `folder` named in `outdated` are removed at that moment, unless they are replaced.
+    """
+    draft = None
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        draft = Path(tempfile.mkdtemp(prefix=DRAFT_PREFIX, dir=folder))
+        yield draft
+        files = sorted(draft.iterdir(), key=lambda file: file.suffix != ".h5")
+        for file in files:
+            if (folder / file.name).is_dir():
+                raise IsADirectoryError(f"{file.name} is a folder")
+            with file.open("rb+") as written:
+                os.fsync(written.fileno())
+        with _uninterrupted():
+            for file in files:
+                file.replace(folder / file.name)
+            for name in set(outdated) - {file.name for file in files}:
+                (folder / name).unlink(missing_ok=True)
+    except OSError as error:
+        raise unwritable(folder, error) from None
+    finally:
+        if draft:
+            shutil.rmtree(draft, ignore_errors=True)
