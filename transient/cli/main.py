@@ -1,0 +1,116 @@
+"""The commands and their arguments. Heavy imports wait until a command needs them."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from transient.cli.options import AsJson, NoPlots, Out, Overrides, ScenarioFile, parse_overrides
+from transient.cli.session import session
+from transient.support.version import __version__
+
+app = typer.Typer(
+    help="Surge, cooldown and two-phase flow in cryogenic and other liquid pipelines.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+class ImageFormat(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show it.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    file: ScenarioFile,
+    out: Out = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+    no_plots: NoPlots = False,
+    csv: Annotated[bool, typer.Option("--csv", help="Also write the arrays as CSV.")] = False,
+    refine: Annotated[
+        bool, typer.Option("--refine", help="Repeat on a finer grid, and compare.")
+    ] = False,
+) -> None:
+    """Run a scenario: print the verdict, and write the result and its figures."""
+    with session():
+        from transient.cli.running import run_file
+
+        run_file(file, out, parse_overrides(overrides), as_json, not no_plots, csv, refine)
+
+
+@app.command()
+def check(file: ScenarioFile, overrides: Overrides = None) -> None:
+    """Find the mistakes in a scenario without running it."""
+    with session():
+        from transient.cli.running import check_file
+
+        check_file(file, parse_overrides(overrides))
+
+
+@app.command()
+def plot(
+    result: Annotated[Path, typer.Argument(help="A result.h5, or its folder.")],
+    out: Annotated[Path | None, typer.Option(help="Default: beside the result.")] = None,
+    image_format: Annotated[ImageFormat, typer.Option("--format")] = ImageFormat.png,
+    path: Annotated[
+        str | None, typer.Option(metavar="NODE,NODE,...", help="The way that profiles follow.")
+    ] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Also write the arrays as CSV.")] = False,
+) -> None:
+    """Draw the figures of a stored result."""
+    with session():
+        from transient.cli.running import plot_file
+
+        nodes = [name.strip() for name in path.split(",")] if path else None
+        plot_file(result, out, image_format.value, nodes, csv)
+
+
+@app.command()
+def new(
+    example: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
+    destination: Annotated[Path | None, typer.Argument(help="Default: EXAMPLE.toml.")] = None,
+) -> None:
+    """Copy an example scenario to start from."""
+    with session():
+        from transient.cli.examples import copy_example, list_examples
+
+        if example:
+            copy_example(example, destination)
+        else:
+            list_examples()
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a scenario, for an editor's completion."""
+    with session():
+        import json
+
+        from transient.scenario.model import Scenario
+
+        typer.echo(json.dumps(Scenario.model_json_schema(), indent=2))
+
+
+def main() -> None:
+    app(prog_name="transient")

@@ -1,0 +1,66 @@
+"""The verdict in the terminal."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from transient.cli.session import printable
+from transient.results.result import Result
+from transient.verdict.parts import Listing
+from transient.verdict.reading import read_verdict
+
+WIDEST = 110
+
+
+def _text(text: str, style: str = "") -> Text:
+    """As Text, so that square brackets in a name are not taken for markup."""
+    return Text(printable(text), style)
+
+
+def console() -> Console:
+    plain = Console(highlight=False)
+    return Console(highlight=False, width=min(plain.width, WIDEST) if plain.is_terminal else WIDEST)
+
+
+def print_pairs(out: Console, pairs: Iterable[tuple[str, str]], style: str = "cyan") -> None:
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, text in pairs:
+        grid.add_row(_text(label, style), _text(text))
+    if grid.row_count:
+        out.print()
+        out.print(grid)
+
+
+def print_listing(out: Console, listing: Listing) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for position, heading in enumerate(listing.header):
+        table.add_column(_text(heading), justify="right" if position else "left", overflow="fold")
+    for row in listing.rows:
+        table.add_row(*(_text(cell, "bold red" if cell == "FAIL" else "") for cell in row))
+    out.print()
+    if not listing.title.startswith(listing.header[0]) or "(" in listing.title:
+        out.print(_text(listing.title, "bold"))
+    out.print(table)
+
+
+def print_files(out: Console, folder: Path, paths: Iterable[str]) -> None:
+    out.print()
+    names = ", ".join(Path(path).name for path in paths)
+    out.print(_text(f"Written to {folder}: {names}"), soft_wrap=True)
+
+
+def print_verdict(out: Console, result: Result) -> None:
+    verdict = read_verdict(result)
+    if result.summary["title"]:
+        out.print(_text(result.summary["title"], "bold"))
+    out.print(_text(verdict.headline, "bold green" if result.summary["complete"] else "bold red"))
+    print_pairs(out, verdict.findings)
+    for listing in verdict.listings:
+        print_listing(out, listing)
+    print_pairs(out, (("Warning", warning) for warning in result.summary["warnings"]), "yellow")

@@ -1,0 +1,42 @@
+"""Panels that several analyses draw."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from transient.plotting.route import Route, label_route
+from transient.plotting.style import axis_label, largest_swings, legend, shown_times
+from transient.results.result import Result
+from transient.support.typing import Floats
+
+
+def histories(axes: Axes, result: Result, variable: str, name: str, kind: str) -> None:
+    """The nodes or links whose `variable` moves the most, against time."""
+    times, time_label = shown_times(result["time"])
+    labels = list(result[result.variables[variable].dimensions[1]])
+    for rank, column in enumerate(largest_swings(result[variable], labels)):
+        values = result.display.value(kind, result[variable][:, column])
+        axes.plot(times, values, label=labels[column], zorder=4 - rank / 10)
+    axes.set_ylabel(axis_label(result, name, kind))
+    if axes.get_subplotspec().is_last_row():  # type: ignore[union-attr]
+        axes.set_xlabel(time_label)
+    legend(axes)
+
+
+def _edges(centres: Floats) -> Floats:
+    return np.concatenate([centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]])
+
+
+def distance_time_map(
+    axes: Axes, result: Result, route: Route, values: Floats, label: str, **colouring: Any
+) -> Any:
+    """`values` has a row for each frame and a column for each point of the result."""
+    times, time_label = shown_times(result["frame"])
+    distance = label_route(axes, result, route)
+    mesh = axes.pcolormesh(
+        _edges(distance), _edges(times), values[:, route.points], rasterized=True, **colouring
+    )
+    axes.grid(False)
+    axes.set_ylabel(time_label)
+    return axes.figure.colorbar(mesh, ax=axes, label=label)

@@ -1,0 +1,71 @@
+"""Figures of a surge."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+from transient.plotting.panels import distance_time_map, histories
+from transient.plotting.route import Route, label_route
+from transient.plotting.style import BLUE, GREY, PURPLE, RED, axis_label, legend, level, mark, sheet
+from transient.results.display import time_scale
+from transient.results.result import Result
+
+
+def _histories(result: Result) -> Figure:
+    results, display = result.summary["results"], result.display
+    figure, (pressure, flow) = sheet(result.summary["title"], "Pressure and flow", rows=2)
+    histories(pressure, result, "node_pressure", "Pressure", "pressure")
+    histories(flow, result, "link_mass_flow", "Flow", "flow")
+    peak = f"peak, {display.text('pressure', results['max_pressure'])}"
+    if not results["max_pressure_node"]:
+        peak += f", inside {results['max_pressure_pipe']}"
+    when = results["max_pressure_time"] / time_scale(result["time"][-1])[1]
+    mark(pressure, when, display.value("pressure", results["max_pressure"]), peak)
+    swing = results["max_pressure"] - results["min_pressure"]
+    if results["min_pressure"] - results["vapor_pressure"] < swing:
+        level(pressure, display.value("pressure", results["vapor_pressure"]), "vapor pressure")
+    legend(pressure)
+    return figure
+
+
+def _envelope(result: Result, route: Route) -> Figure:
+    subject = f"Highest and lowest pressure {route.description}"
+    figure, (axes,) = sheet(result.summary["title"], subject)
+    distance = label_route(axes, result, route)
+    highest, initial, lowest = (
+        result.display.value("pressure", values[route.points])
+        for values in (result["pressure_max"], result["pressure"][0], result["pressure_min"])
+    )
+    axes.fill_between(distance, lowest, highest, color=BLUE, alpha=0.08, linewidth=0)
+    axes.plot(distance, highest, color=RED, label="highest")
+    axes.plot(distance, initial, color=GREY, label="at the start")
+    axes.plot(distance, lowest, color=BLUE, label="lowest")
+    vapor_pressure = result.display.value("pressure", result.summary["results"]["vapor_pressure"])
+    level(axes, vapor_pressure, "vapor pressure", PURPLE)
+    axes.set_ylabel(axis_label(result, "Pressure", "pressure"))
+    legend(axes)
+    return figure
+
+
+def _wave_map(result: Result, route: Route) -> Figure:
+    cavitates = result.summary["results"]["cavitation"]
+    subject = f"Pressure waves {route.description}" + ("; black is cavitation" if cavitates else "")
+    figure, (axes,) = sheet(result.summary["title"], subject)
+    pressure = result["pressure"]
+    change = result.display.value("pressure_difference", pressure - pressure[0])
+    reach = np.abs(change[:, route.points]).max() or 1.0
+    if cavitates:
+        margin = pressure - result.summary["results"]["vapor_pressure"]
+        change = np.ma.masked_where(margin < np.minimum(300.0, 0.5 * margin[0]), change)
+    label = axis_label(result, "Change of pressure", "pressure_difference")
+    colours = colormaps["RdBu_r"].with_extremes(bad="black")
+    distance_time_map(axes, result, route, change, label, cmap=colours, vmin=-reach, vmax=reach)
+    return figure
+
+
+def figures(result: Result, route: Route) -> dict[str, Figure]:
+    return {
+        "histories": _histories(result),
+        "envelope": _envelope(result, route),
+        "waves": _wave_map(result, route),
+    }

@@ -1,0 +1,49 @@
+"""The arrays of a result as CSV files for spreadsheets, in SI."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from transient.results.result import Result
+
+_FILE_OF_AXIS = {"time": "histories", "point": "profile"}
+
+
+def as_cell(value: Any) -> Any:
+    """Text that a spreadsheet would take for a formula gets an apostrophe, and stays text."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return value
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    # Without a byte-order mark Excel misreads names that are not ASCII; others do not need one.
+    rows = [[as_cell(value) for value in row] for row in (header, *rows)]
+    ascii_only = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
+    with path.open("w", newline="", encoding="utf-8" if ascii_only else "utf-8-sig") as file:
+        csv.writer(file).writerows(rows)
+
+
+def _heading(name: str, units: str) -> str:
+    return f"{name} [{units}]" if units else name
+
+
+def export_csv(result: Result, folder: Path) -> dict[str, str]:
+    """Write one file of histories and one of values along the line. Returns their names."""
+    written = {}
+    for axis, stem in _FILE_OF_AXIS.items():
+        columns = {}
+        for name, variable in sorted(result.variables.items(), key=lambda item: item[0] != axis):
+            if variable.dimensions == (axis,) and name != "point":
+                columns[_heading(name, variable.units)] = variable.values
+            elif variable.dimensions[0] == axis and len(variable.dimensions) == 2:
+                for label, values in zip(
+                    result[variable.dimensions[1]], variable.values.T, strict=True
+                ):
+                    columns[_heading(f"{name}.{label}", variable.units)] = values
+        if columns:
+            rows = zip(*(values.tolist() for values in columns.values()), strict=True)
+            write_csv(folder / f"{stem}.csv", list(columns), rows)
+            written[f"{stem}_csv"] = f"{stem}.csv"
+    return written

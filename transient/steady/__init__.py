@@ -1,0 +1,1 @@
+"""Steady flow: networks, and lines that take up heat."""

@@ -1,0 +1,153 @@
+"""The flows through links with no length. Links that share a node are solved together.
+
+Every link's drop grows with its flow and every node's pressure falls as it is drawn on, so the
+flows minimise a convex function, and Newton's method with a line search always finds them.
+"""
+
+import math
+
+from transient.support.compiled import compiled, inlined
+from transient.support.typing import Floats, Integers, Record, Records
+from transient.surge.junctions import pressure_of
+from transient.surge.records import Clusters
+
+MOST_ITERATIONS = 100
+PRESSURE_TOLERANCE = 1e-4
+
+
+@inlined
+def add_flow(link: Record, nodes: Records, change: float) -> None:
+    upstream, downstream = nodes[link.from_node], nodes[link.to_node]
+    upstream.liquid_pressure -= upstream.impedance * change
+    downstream.liquid_pressure += downstream.impedance * change
+    link.flow += change
+
+
+@inlined
+def solve_lone_link(link: Record, nodes: Records) -> bool:
+    """The closed form for a link on its own. False if an end cavitates."""
+    link.flow = 0.0
+    if link.is_shut:
+        return True
+    upstream, downstream = nodes[link.from_node], nodes[link.to_node]
+    drive = upstream.liquid_pressure - downstream.liquid_pressure - link.offset
+    half = 0.5 * (upstream.impedance + downstream.impedance + link.linear)
+    if drive != 0:
+        add_flow(link, nodes, drive / (half + math.sqrt(half * half + link.quadratic * abs(drive))))
+    upstream_is_full = upstream.liquid_pressure >= upstream.floor
+    return upstream_is_full and downstream.liquid_pressure >= downstream.floor
+
+
+@inlined
+def yielding(node: Record) -> float:
+    """How the node's pressure answers a flow: not at all while it holds a cavity."""
+    return node.impedance if node.liquid_pressure > node.floor else 0.0
+
+
+@inlined
+def share_at(link: Record, node: int) -> float:
+    return 1.0 if link.from_node == node else -1.0 if link.to_node == node else 0.0
+
+
+@compiled
+def linearise(members: Integers, links: Records, nodes: Records, work: Clusters) -> bool:
+    """Fill in each link's unmet pressure and its own slope. True if all are met."""
+    settled = True
+    for row in range(len(members)):
+        link = links[members[row]]
+        upstream, downstream = nodes[link.from_node], nodes[link.to_node]
+        drop = link.offset + (link.linear + link.quadratic * abs(link.flow)) * link.flow
+        slope = link.linear + 2 * link.quadratic * abs(link.flow)
+        unmet = 0.0 if link.is_shut else pressure_of(upstream) - pressure_of(downstream) - drop
+        stiffness = upstream.impedance + downstream.impedance + slope
+        work.residual[row] = unmet
+        # At no flow a quadratic loss has no slope; its secant takes the step there at once.
+        work.matrix[row, row] = max(
+            slope, math.sqrt(link.quadratic * abs(unmet)), 1e-10 * stiffness + 1e-30
+        )
+        rounding = 1e-13 * (stiffness * abs(link.flow) + abs(drop))
+        settled &= abs(unmet) <= PRESSURE_TOLERANCE + rounding
+    return settled
+
+
+@compiled
+def couple(members: Integers, links: Records, nodes: Records, matrix: Floats) -> None:
+    """Add to the lower triangle what links feel of each other through their nodes."""
+    for row in range(len(members)):
+        link = links[members[row]]
+        for column in range(row + 1):
+            other = links[members[column]]
+            entry = matrix[row, row] if row == column else 0.0
+            if not (link.is_shut or other.is_shut):
+                entry += yielding(nodes[link.from_node]) * share_at(other, link.from_node)
+                entry -= yielding(nodes[link.to_node]) * share_at(other, link.to_node)
+            matrix[row, column] = entry
+
+
+@compiled
+def solve_symmetric(matrix: Floats, right: Floats, answer: Floats, size: int) -> None:
+    """Gaussian elimination on the lower triangle. It skips zeros, so a chain of links is cheap."""
+    for row in range(size):
+        answer[row] = right[row]
+    for pivot in range(size):
+        for row in range(size - 1, pivot, -1):
+            if matrix[row, pivot] != 0:
+                factor = matrix[row, pivot] / matrix[pivot, pivot]
+                answer[row] -= factor * answer[pivot]
+                for column in range(pivot + 1, row + 1):
+                    matrix[row, column] -= factor * matrix[column, pivot]
+    for pivot in range(size - 1, -1, -1):
+        for row in range(pivot + 1, size):
+            answer[pivot] -= matrix[row, pivot] * answer[row]
+        answer[pivot] /= matrix[pivot, pivot]
+
+
+@inlined
+def descent(work: Clusters, size: int) -> float:
+    total = 0.0
+    for row in range(size):
+        total += work.residual[row] * work.change[row]
+    return total
+
+
+@compiled
+def solve_cluster(members: Integers, links: Records, nodes: Records, work: Clusters) -> bool:
+    """From the flows that the nodes already bear. False if the iteration does not settle."""
+    size = len(members)
+    settled = linearise(members, links, nodes, work)
+    for _ in range(MOST_ITERATIONS):
+        if settled:
+            return True
+        couple(members, links, nodes, work.matrix)
+        solve_symmetric(work.matrix, work.residual, work.change, size)
+        initial = descent(work, size)
+        taken, low, high, trial = 0.0, 0.0, 1.0, 1.0
+        for _ in range(80):
+            for row in range(size):
+                add_flow(links[members[row]], nodes, (trial - taken) * work.change[row])
+            taken = trial
+            settled = linearise(members, links, nodes, work)
+            remaining = descent(work, size)
+            if settled or -0.5 * initial <= remaining <= (initial if taken == 1 else 0.9 * initial):
+                break
+            low, high = (taken, high) if remaining > 0 else (low, taken)
+            trial = 0.5 * (low + high)
+    return settled
+
+
+@inlined
+def solve_links(clusters: Clusters, links: Records, nodes: Records) -> int:
+    """Returns a link of the first cluster that fails, or -1."""
+    for cluster in clusters.ranges:
+        members = clusters.links[cluster.first : cluster.first + cluster.count]
+        if cluster.count == 1:
+            if solve_lone_link(links[members[0]], nodes):
+                continue
+        else:
+            for member in members:
+                link = links[member]
+                previous, link.flow = 0.0 if link.is_shut else link.flow, 0.0
+                add_flow(link, nodes, previous)
+        if not solve_cluster(members, links, nodes, clusters):
+            return members[0]
+    return -1

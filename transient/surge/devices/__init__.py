@@ -1,0 +1,1 @@
+"""What sits between nodes and has no length. One file for each device."""

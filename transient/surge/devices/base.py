@@ -1,0 +1,105 @@
+"""What every device tells the steady start, the grid, the kernel and the summary."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from transient.scenario.curves import Curve
+from transient.scenario.links import Link
+from transient.scenario.model import Scenario
+from transient.support.constants import GRAVITY
+from transient.support.records import CurveShelf
+from transient.support.typing import Floats, Record
+
+
+@dataclass
+class Site:
+    """The line that devices are fitted to."""
+
+    scenario: Scenario
+    density: float
+    vapor_pressure: float
+    node_index: dict[str, int]
+    surroundings: dict[int, Curve] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A device's stored history."""
+
+    time: Floats
+    flow: Floats
+    from_pressure: Floats
+    to_pressure: Floats
+
+
+class Device:
+    """A link with no length. A subclass overrides what differs from these defaults."""
+
+    # The device's own record in the kernel. It has a field `link`, which is filled in for it.
+    record_type: ClassVar[np.dtype]
+
+    def __init__(self, site: Site, section: str, name: str, link: Link) -> None:
+        self.site, self.section, self.name = site, section, name
+        self.from_node, self.to_node = site.node_index[link.from_], site.node_index[link.to]
+        self.static_drop = site.density * GRAVITY * site.scenario.rise(link)
+
+    @classmethod
+    def gather(cls, site: Site) -> list["Device"]:
+        """The devices of this kind in the scenario."""
+        raise NotImplementedError
+
+    @property
+    def key(self) -> str:
+        return f"{self.section}.{self.name}"
+
+    def steady_flow(self) -> float | None:
+        """The flow at the start, if the device sets it; None if `steady_drop` does."""
+        return None
+
+    def steady_drop(self, flow: float) -> tuple[float, float]:
+        """The pressure drop at the start, and its slope against the flow."""
+        raise NotImplementedError
+
+    def typical_flow(self) -> float | None:
+        return None
+
+    def settle(self, flow: float, from_pressure: float, to_pressure: float) -> None:
+        """Learn the steady start, and refuse one that cannot be."""
+
+    def schedules(self) -> list[Curve]:
+        return []
+
+    def response_time(self) -> float:
+        """The shortest time in which it acts by itself, which the grid must resolve."""
+        return math.inf
+
+    def settling_time(self) -> float:
+        """When it has done acting by itself, as far as that is known before the run."""
+        return 0.0
+
+    def can_raise_flow(self) -> bool:
+        return False
+
+    def passes_waves(self) -> bool:
+        """Whether a wave that meets it goes on, rather than turning back."""
+        return False
+
+    def closure(self) -> tuple[float, float] | None:
+        """How long its closure takes, and the share of its capacity that it cuts off."""
+        return None
+
+    def pack(self, record: Record, link: Record, curves: CurveShelf, time_step: float) -> None:
+        """Fill in its own record, and what is constant in its link's."""
+        raise NotImplementedError
+
+    def summary(self, record: Record, trace: Trace) -> dict[str, Any]:
+        return {
+            "initial_mass_flow": trace.flow[0],
+            "initial_pressure_drop": trace.from_pressure[0] - trace.to_pressure[0],
+        }
+
+    def warnings(self, record: Record, trace: Trace) -> list[str]:
+        return []

@@ -1,0 +1,106 @@
+"""A valve that follows a schedule."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from transient.correlations.valves import AREA_PER_KV
+from transient.scenario import links
+from transient.scenario.curves import Curve
+from transient.scenario.quantities import mass_flow
+from transient.support.compiled import inlined
+from transient.support.errors import refusal
+from transient.support.records import Curves, CurveShelf, record_type, value_at
+from transient.support.typing import Record
+from transient.surge.devices.base import Device, Site, Trace
+
+SHUT_BELOW = 1e-12
+
+# A globe valve chokes at about this share of (inlet − vapor pressure); other types do so sooner.
+_CHOKING_SHARE = 0.9**2
+
+
+class Valve(Device):
+    record_type = record_type(link=int, capacity=int, open_resistance=float)
+
+    def __init__(self, site: Site, name: str, valve: links.Valve) -> None:
+        super().__init__(site, "valves", name, valve)
+        self.travel, self.capacity = valve.travel(), valve.capacity()
+        self.sizing_flow = valve.initial_flow and mass_flow(valve.initial_flow, site.density)
+        self.area = valve.flow_area or math.nan
+
+    @classmethod
+    def gather(cls, site: Site) -> list[Device]:
+        return [cls(site, name, valve) for name, valve in site.scenario.valves.items()]
+
+    @property
+    def open_resistance(self) -> float:
+        return 1 / (2 * self.site.density * self.area**2)
+
+    def steady_flow(self) -> float | None:
+        return 0.0 if self.capacity.first < SHUT_BELOW else self.sizing_flow
+
+    def steady_drop(self, flow: float) -> tuple[float, float]:
+        resistance = self.open_resistance / self.capacity.first**2
+        return self.static_drop + resistance * flow * abs(flow), 2 * resistance * abs(flow)
+
+    def settle(self, flow: float, from_pressure: float, to_pressure: float) -> None:
+        if not self.sizing_flow:
+            return
+        drop = (from_pressure - to_pressure - self.static_drop) * math.copysign(1, flow)
+        if drop <= 0:
+            raise refusal(
+                f"{self.key}.initial_flow",
+                f"the line is {-drop / 1e5:.4g} bar short of the pressure that this flow needs",
+                "Lower the flow or raise the supply pressure.",
+            )
+        self.area = abs(flow) / math.sqrt(2 * self.site.density * drop) / self.capacity.first
+
+    def schedules(self) -> list[Curve]:
+        return [self.travel]
+
+    def can_raise_flow(self) -> bool:
+        return max(self.capacity.y) > self.capacity.first
+
+    def passes_waves(self) -> bool:
+        return self.capacity.last >= SHUT_BELOW
+
+    def closure(self) -> tuple[float, float] | None:
+        falls = [ramp for ramp in self.travel.ramps() if ramp[2] < 0]
+        if not falls:
+            return None
+        start, end, _ = min(falls, key=lambda ramp: ramp[2])
+        return end - start, 1 - min(self.capacity.y) / max(self.capacity.y)
+
+    def pack(self, record: Record, link: Record, curves: CurveShelf, time_step: float) -> None:
+        record["capacity"] = curves.add(self.capacity.x, self.capacity.y)
+        record["open_resistance"] = self.open_resistance
+        link["offset"] = self.static_drop
+
+    def summary(self, record: Record, trace: Trace) -> dict[str, Any]:
+        return {**super().summary(record, trace), "kv": self.area / AREA_PER_KV}
+
+    def warnings(self, record: Record, trace: Trace) -> list[str]:
+        inlet = np.maximum(trace.from_pressure, trace.to_pressure)
+        drop = np.abs(trace.from_pressure - trace.to_pressure)
+        choked = drop > _CHOKING_SHARE * (inlet - self.site.vapor_pressure)
+        flow = np.abs(trace.flow)
+        # The last trickle of any closure chokes, to no effect.
+        if not (choked & (flow > 0.9 * flow.max())).any():
+            return []
+        return [
+            f"At its full flow, valve {self.name} drops the pressure nearly to vapor pressure. "
+            "A real valve would flash or choke there and pass less than its Kv says."
+        ]
+
+
+@inlined
+def throttle(link: Record, open_resistance: float, share: float) -> None:
+    link.is_shut = share < SHUT_BELOW
+    link.quadratic = 0.0 if link.is_shut else open_resistance / (share * share)
+
+
+@inlined
+def prepare_valve(valve: Record, link: Record, curves: Curves, time: float) -> None:
+    throttle(link, valve.open_resistance, value_at(curves, valve.capacity, time))

@@ -1,0 +1,63 @@
+"""Where pipes meet nodes."""
+
+from transient.support.compiled import inlined, larger
+from transient.support.records import Curves, value_at
+from transient.support.typing import Floats, Record, Records
+from transient.surge.waves import note_extremes, outlasting
+
+
+@inlined
+def deliver_waves(pipe: Record, nodes: Records, forward: Floats, backward: Floats) -> None:
+    """Hand the waves that reach a pipe's ends to its nodes, late by the pipe's lag."""
+    last = pipe.points - 1
+    ahead, back = forward[last], backward[0]
+    forward[last] = ahead + pipe.lag * (pipe.held_forward - ahead)
+    backward[0] = back + pipe.lag * (pipe.held_backward - back)
+    pipe.held_forward, pipe.held_backward = ahead, back
+    nodes[pipe.to_node].supply += forward[last] * pipe.admittance
+    nodes[pipe.from_node].supply += backward[0] * pipe.admittance
+
+
+@inlined
+def solve_junction(node: Record, curves: Curves, time: float) -> None:
+    """The node's pressure from its pipes alone. Links with no length then draw on it."""
+    if node.schedule >= 0:
+        node.given = value_at(curves, node.schedule, time)
+    if node.is_fixed:
+        node.liquid_pressure = node.given
+        node.exchanged += node.given * node.admittance - node.supply
+        node.exchanged += node.storage * (node.given - node.pressure)
+    else:
+        closable = node.cavity - outlasting(node.cavity, node.persistence)
+        available = node.supply + node.storage * node.pressure - node.given - closable
+        node.liquid_pressure = available * node.impedance
+        node.exchanged -= node.given
+    node.supply = 0.0
+
+
+@inlined
+def pressure_of(node: Record) -> float:
+    return larger(node.liquid_pressure, node.floor)
+
+
+@inlined
+def settle_node(node: Record, step: int) -> None:
+    """What the liquid cannot fill at vapor pressure is a cavity."""
+    node.pressure = pressure_of(node)
+    unfilled = (node.pressure - node.liquid_pressure) * (node.admittance + node.storage)
+    node.cavity = outlasting(node.cavity, node.persistence) + unfilled
+    node.largest_cavity = larger(node.largest_cavity, node.cavity)
+    note_extremes(node, node.pressure, node.pressure, step)
+
+
+@inlined
+def reflect_waves(pipe: Record, nodes: Records, forward: Floats, backward: Floats) -> None:
+    """Give each end the second wave that makes up its node's pressure."""
+    last = pipe.points - 1
+    inlet = nodes[pipe.from_node].pressure
+    forward[0] = 2 * inlet - backward[0]
+    backward[last] = 2 * nodes[pipe.to_node].pressure - forward[last]
+    pipe.inflow = (inlet - backward[0]) * pipe.admittance
+    at_ends = nodes[pipe.from_node].cavity + nodes[pipe.to_node].cavity
+    pipe.void = 2 * pipe.cavity * pipe.admittance + at_ends
+    pipe.largest_void = larger(pipe.largest_void, pipe.void)

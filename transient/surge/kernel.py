@@ -1,0 +1,64 @@
+"""The time loop."""
+
+from transient.support.compiled import inlined, kernel
+from transient.support.typing import Floats, Record
+from transient.surge.clusters import solve_links
+from transient.surge.devices.registry import prepare_devices
+from transient.surge.friction import take_friction
+from transient.surge.junctions import deliver_waves, reflect_waves, settle_node, solve_junction
+from transient.surge.recording import Recording, next_stored, record_frame, record_sample
+from transient.surge.records import SLIDE, State, Waves
+from transient.surge.short_pipes import prepare_short_pipe
+from transient.surge.waves import advance_pipe, backward_start, forward_start, wind_back
+
+
+@inlined
+def waves_in(pipe: Record, waves: Waves, slide: int) -> tuple[Floats, Floats]:
+    ahead, back = forward_start(pipe, slide), backward_start(pipe, slide)
+    return waves.forward[ahead : ahead + pipe.points], waves.backward[back : back + pipe.points]
+
+
+@kernel
+def advance(state: State, recording: Recording, first_step: int, end_step: int) -> int:
+    """Take the steps from `first_step` up to `end_step`. Returns the first one not taken."""
+    waves, nodes, pipes, links = state.waves, state.nodes, state.pipes, state.links
+    last_step = recording.last_step
+    sample, sample_step = next_stored(first_step, recording.sample_stride, last_step)
+    frame, frame_step = next_stored(first_step, recording.frame_stride, last_step)
+    for step in range(first_step, end_step):
+        time, slide = step * state.time_step, step % SLIDE
+
+        for pipe in pipes:
+            forward, backward = waves_in(pipe, waves, slide)
+            deliver_waves(pipe, nodes, forward, backward)
+        for node in nodes:
+            solve_junction(node, state.curves, time)
+        for short_pipe in state.short_pipes:
+            prepare_short_pipe(short_pipe, links[short_pipe.link], state.friction_laws)
+        prepare_devices(state, time)
+        state.fault[0] = solve_links(state.clusters, links, nodes)
+        if state.fault[0] >= 0:
+            return step
+        for link in links:
+            link.passed += link.flow
+        for node in nodes:
+            settle_node(node, step)
+        for pipe in pipes:
+            forward, backward = waves_in(pipe, waves, slide)
+            reflect_waves(pipe, nodes, forward, backward)
+
+        if step == sample_step:
+            record_sample(recording, sample, nodes, pipes, links)
+            sample, sample_step = sample + 1, min(step + recording.sample_stride, last_step)
+        if step == frame_step:
+            record_frame(recording, frame, pipes, waves, slide, state.vapor_pressure)
+            frame, frame_step = frame + 1, min(step + recording.frame_stride, last_step)
+
+        for pipe in pipes:
+            forward, backward = waves_in(pipe, waves, slide)
+            if pipe.friction_law >= 0:
+                take_friction(state.friction_laws[pipe.friction_law], forward, backward)
+            advance_pipe(pipe, waves, forward, backward, state.vapor_pressure, step)
+        if slide == SLIDE - 1:
+            wind_back(waves)
+    return end_step

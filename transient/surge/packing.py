@@ -1,0 +1,200 @@
+"""From a system, its steady start and a grid to the kernel's arrays."""
+
+import numpy as np
+
+from transient.support.constants import ATMOSPHERE
+from transient.support.errors import refusal
+from transient.support.graph import components
+from transient.support.records import CurveShelf, records
+from transient.support.typing import Floats, Integers, Records
+from transient.surge.devices.registry import KINDS, Devices
+from transient.surge.friction import follows_flow, friction_laws
+from transient.surge.grid import Grid
+from transient.surge.records import CLUSTER, LINK, NODE, PIPE, SLIDE, Clusters, State, Waves
+from transient.surge.short_pipes import SHORT_PIPE
+from transient.surge.start import Start
+from transient.surge.system import System
+
+FREE_GAS = 1e-7  # void fraction at one atmosphere above vapor pressure
+LARGEST_CLUSTER = 2000
+
+# A node between two devices has no pipe. This share of the smallest pipe's admittance stands in
+# for the liquid in their bodies, so that it holds its pressure when both are shut.
+_BODY_STORAGE = 1e-4
+
+
+def _at_nodes(system: System, per_pipe: Floats) -> Floats:
+    pipes, count = system.pipes, system.node_count
+    return np.bincount(pipes.from_node, per_pipe, count) + np.bincount(
+        pipes.to_node, per_pipe, count
+    )
+
+
+def _persistence(grid: Grid) -> float:
+    """A collapse may spread over five steps, but over no more than 1/40 of a typical pipe."""
+    typical_reaches = (grid.reaches.astype(float) ** 2).sum() / max(grid.reaches.sum(), 1)
+    return 1 - 1 / float(np.clip(typical_reaches / 40, 1, 5))
+
+
+def _nodes(system: System, start: Start, grid: Grid, curves: CurveShelf) -> Records:
+    pipes, short = system.pipes, grid.reaches == 0
+    admittance = _at_nodes(system, ~short / pipes.impedance)
+    storage = _at_nodes(system, short * pipes.travel_time / grid.time_step / pipes.impedance / 2)
+    storage = np.maximum(storage, _BODY_STORAGE / pipes.impedance.max() - admittance)
+    nodes = records(
+        NODE,
+        system.node_count,
+        schedule=-1,
+        persistence=_persistence(grid),
+        floor=system.vapor_pressure,
+        admittance=admittance,
+        storage=storage,
+        impedance=1 / (admittance + storage),
+        pressure=start.pressure,
+        highest=start.pressure,
+        lowest=start.pressure,
+    )
+    for index, schedule in (system.outflows | system.pressures).items():
+        nodes["given"][index] = schedule.first
+        if schedule.varies:
+            nodes["schedule"][index] = curves.add(schedule.x, schedule.y)
+    fixed = list(system.pressures)
+    nodes["is_fixed"][fixed], nodes["impedance"][fixed], nodes["floor"][fixed] = True, 0.0, -1e300
+    return nodes
+
+
+def _free_gas(system: System, start: Start) -> tuple[Floats, Floats]:
+    """Each pipe's gas constant, and the pressure below which that gas is worth computing."""
+    pipes = system.pipes
+    ends = np.minimum(start.pressure[pipes.from_node], start.pressure[pipes.to_node])
+    margin = np.maximum(ends - system.vapor_pressure, 0.0)
+    void = FREE_GAS if system.scenario.analysis.cavitation == "gas" else 0.0
+    gas = void * np.minimum(margin, ATMOSPHERE) * system.liquid.density * pipes.wave_speed**2 / 2
+    # At ten times √gas above vapor pressure, the gas adds 1% to the liquid's compliance.
+    return gas, system.vapor_pressure + np.minimum(10 * np.sqrt(gas), 0.9 * margin)
+
+
+def _pipes(system: System, start: Start, grid: Grid, law_of_pipe: Integers) -> Records:
+    pipes, reaches, constant = system.pipes, np.maximum(grid.reaches, 1), law_of_pipe < 0
+    inlet, outlet = start.pressure[pipes.from_node], start.pressure[pipes.to_node]
+    gas, parting_pressure = _free_gas(system, start)
+    packed = records(
+        PIPE,
+        len(reaches),
+        points=reaches + 1,
+        from_node=pipes.from_node,
+        to_node=pipes.to_node,
+        admittance=1 / pipes.impedance,
+        resistance=constant * pipes.resistance(start.pipe_flow) / pipes.impedance**2 / reaches,
+        static_drop=constant * pipes.static_drop / reaches,
+        friction_law=law_of_pipe,
+        lag=grid.lag,
+        held_forward=outlet + pipes.impedance * start.pipe_flow,
+        held_backward=inlet - pipes.impedance * start.pipe_flow,
+        inflow=start.pipe_flow,
+        gas=gas,
+        persistence=_persistence(grid),
+        parting_pressure=parting_pressure,
+        highest=-1e300,
+        lowest=1e300,
+    )[grid.reaches > 0]
+    packed["first"] = np.cumsum(packed["points"]) - packed["points"]
+    return packed
+
+
+def _waves(pipes: Records, start: Start) -> Waves:
+    def spread(values: Floats) -> Floats:
+        return np.repeat(values, pipes["points"])
+
+    inlet, outlet = start.pressure[pipes["from_node"]], start.pressure[pipes["to_node"]]
+    pressure = np.arange(pipes["points"].sum(), dtype=float) - spread(pipes["first"])
+    pressure *= spread((outlet - inlet) / (pipes["points"] - 1))
+    pressure += spread(inlet)
+    flow, spare = spread(pipes["inflow"] / pipes["admittance"]), np.zeros(SLIDE)
+    forward = np.concatenate([spare, pressure + flow])
+    backward = np.concatenate([pressure - flow, spare])
+    return Waves(forward, backward, np.zeros(len(pressure)), pressure, pressure.copy())
+
+
+def _short_pipes(
+    system: System, start: Start, grid: Grid, law_of_pipe: Integers
+) -> tuple[Records, Records]:
+    pipes, short = system.pipes, grid.reaches == 0
+    links = records(
+        LINK,
+        len(short),
+        from_node=pipes.from_node,
+        to_node=pipes.to_node,
+        quadratic=(law_of_pipe < 0) * pipes.resistance(start.pipe_flow),
+        flow=start.pipe_flow,
+    )
+    packed = records(
+        SHORT_PIPE,
+        len(short),
+        link=len(system.devices) + np.cumsum(short) - 1,
+        inertia=pipes.length / pipes.area / grid.time_step,
+        static_drop=pipes.static_drop,
+        impedance=pipes.impedance,
+        friction_law=law_of_pipe,
+    )
+    return packed[short], links[short]
+
+
+def _devices(
+    system: System, start: Start, grid: Grid, curves: CurveShelf
+) -> tuple[Devices, Records]:
+    links = records(
+        LINK,
+        len(system.devices),
+        from_node=[device.from_node for device in system.devices],
+        to_node=[device.to_node for device in system.devices],
+        flow=start.device_flow,
+    )
+    tables = {}
+    for name, kind in KINDS.items():
+        chosen = [link for link, device in enumerate(system.devices) if type(device) is kind]
+        tables[name] = records(kind.record_type, len(chosen), link=chosen)
+        for record, link in zip(tables[name], chosen, strict=True):
+            system.devices[link].pack(record, links[link], curves, grid.time_step)
+    return Devices(**tables), links
+
+
+def _clusters(links: Records, nodes: Records) -> Clusters:
+    """Links are the first vertices of the graph and nodes the rest; a fixed node joins nothing."""
+    link = np.tile(np.arange(len(links)), 2)
+    node = np.concatenate([links["from_node"], links["to_node"]])
+    free = ~nodes["is_fixed"][node]
+    labels = components(len(links) + len(nodes), link[free], len(links) + node[free])[: len(links)]
+    counts = np.unique(labels, return_counts=True)[1]
+    size = counts.max(initial=1)
+    if size > LARGEST_CLUSTER:
+        problem = f"{size} joined links are shorter than a step, and the limit is {LARGEST_CLUSTER}"
+        raise refusal("analysis.time_step", problem, "Give a shorter time_step.")
+    ranges = records(CLUSTER, len(counts), first=np.cumsum(counts) - counts, count=counts)
+    order = np.argsort(labels, kind="stable")
+    return Clusters(ranges, order, np.zeros((size, size)), np.zeros(size), np.zeros(size))
+
+
+def pack(system: System, start: Start, grid: Grid) -> State:
+    curves = CurveShelf()
+    follows = follows_flow(system, start)
+    law_of_pipe = np.where(follows, np.cumsum(follows) - 1, -1)
+    nodes = _nodes(system, start, grid, curves)
+    pipes = _pipes(system, start, grid, law_of_pipe)
+    devices, device_links = _devices(system, start, grid, curves)
+    short_pipes, short_links = _short_pipes(system, start, grid, law_of_pipe)
+    links = np.concatenate([device_links, short_links], dtype=LINK)
+    return State(
+        time_step=grid.time_step,
+        vapor_pressure=system.vapor_pressure,
+        waves=_waves(pipes, start),
+        nodes=nodes,
+        pipes=pipes,
+        short_pipes=short_pipes,
+        links=links,
+        clusters=_clusters(links, nodes),
+        friction_laws=friction_laws(system, start, follows, np.maximum(grid.reaches, 1)),
+        curves=curves.packed(),
+        devices=devices,
+        fault=np.full(1, -1),
+    )

@@ -1,0 +1,110 @@
+"""Histories and frames, thinned to a size that does not depend on the number of steps."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from transient.support.compiled import compiled, inlined
+from transient.support.typing import Floats, Integers, Records
+from transient.surge.grid import Grid
+from transient.surge.records import Waves
+from transient.surge.waves import backward_start, forward_start, gas_cavity
+
+MOST_SAMPLES = 20_000
+MOST_FRAMES = 500
+MOST_STORED_POINTS = 1200
+MOST_VALUES = 4_000_000  # in any one array
+
+
+class Recording(NamedTuple):
+    """A sample is taken every `sample_stride` steps and at the last; frames likewise."""
+
+    last_step: int
+    sample_stride: int
+    node_pressure: Floats
+    pipe_flow: Floats
+    link_flow: Floats
+    frame_stride: int
+    point_pipe: Integers  # among the pipes on the grid
+    point_offset: Integers
+    pressure: Floats
+    flow: Floats
+    cavity: Floats
+
+
+def _stride(steps: int, most_rows: int, columns: int) -> int:
+    return math.ceil(steps / min(most_rows, max(MOST_VALUES // max(columns, 1), 50)))
+
+
+def stored_steps(last_step: int, stride: int) -> Integers:
+    return np.append(np.arange(0, last_step, stride), last_step)
+
+
+def stored_points(grid: Grid) -> tuple[Integers, Integers]:
+    """Each stored point's pipe among those on the grid, and its place in that pipe."""
+    reaches = grid.reaches[grid.reaches > 0]
+    kept = np.ceil(reaches * min(1.0, MOST_STORED_POINTS / max(reaches.sum(), 1))).astype(np.int64)
+    kept = np.minimum(np.maximum(kept, 2), reaches)
+    pipe = np.repeat(np.arange(len(reaches)), kept + 1)
+    position = np.arange(len(pipe)) - (np.cumsum(kept + 1) - kept - 1)[pipe]
+    return pipe, np.round(position * reaches[pipe] / kept[pipe]).astype(np.int64)
+
+
+def new_recording(grid: Grid, nodes: int, links: int) -> Recording:
+    pipes = int(np.count_nonzero(grid.reaches))
+    sample_stride = _stride(grid.steps, MOST_SAMPLES, max(nodes, pipes + links))
+    samples = len(stored_steps(grid.steps, sample_stride))
+    point_pipe, point_offset = stored_points(grid)
+    frame_stride = _stride(grid.steps, MOST_FRAMES, len(point_pipe))
+    shape = len(stored_steps(grid.steps, frame_stride)), len(point_pipe)
+    return Recording(
+        grid.steps,
+        sample_stride,
+        np.empty((samples, nodes)),
+        np.empty((samples, pipes)),
+        np.empty((samples, links)),
+        frame_stride,
+        point_pipe,
+        point_offset,
+        np.empty(shape),
+        np.empty(shape),
+        np.zeros(shape),
+    )
+
+
+@inlined
+def next_stored(step: int, stride: int, last_step: int) -> tuple[int, int]:
+    """The first row to be stored at or after `step`, and its step."""
+    row = (step + stride - 1) // stride
+    return row, min(row * stride, last_step)
+
+
+@inlined
+def record_sample(to: Recording, row: int, nodes: Records, pipes: Records, links: Records) -> None:
+    for index in range(to.node_pressure.shape[1]):
+        to.node_pressure[row, index] = nodes[index].pressure
+    for index in range(len(pipes)):
+        to.pipe_flow[row, index] = pipes[index].inflow
+    for index in range(len(links)):
+        to.link_flow[row, index] = links[index].flow
+
+
+@compiled
+def record_frame(
+    to: Recording, row: int, pipes: Records, waves: Waves, slide: int, vapor_pressure: float
+) -> None:
+    """From the waves as they meet, before the step takes its losses off them."""
+    for point in range(len(to.point_pipe)):
+        pipe, offset = pipes[to.point_pipe[point]], to.point_offset[point]
+        ahead = waves.forward[forward_start(pipe, slide) + offset]
+        back = waves.backward[backward_start(pipe, slide) + offset]
+        pressure = 0.5 * (ahead + back)
+        if pipe.has_parted and 0 < offset < pipe.points - 1:
+            before = waves.cavity[pipe.first + offset]
+            excess, to.cavity[row, point] = gas_cavity(
+                pressure - vapor_pressure, before, pipe.gas, pipe.persistence
+            )
+            pressure = vapor_pressure + excess
+        to.pressure[row, point] = max(pressure, vapor_pressure)
+        to.flow[row, point] = 0.5 * (ahead - back) * pipe.admittance

@@ -1,0 +1,107 @@
+"""The typed records that the kernel works on. Flows are in kg/s and pressures in Pa."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from transient.support.records import record_type
+from transient.support.typing import Floats, Integers, Records
+
+# Wave arrays have this many spare places, which the grid slides along before it is wound back.
+SLIDE = 256
+
+NODE = record_type(
+    is_fixed=bool,  # the schedule is its pressure; otherwise the schedule is its outflow
+    schedule=int,  # -1 if `given` is constant
+    given=float,
+    floor=float,  # the pressure at which it cavitates
+    admittance=float,  # of its pipes
+    storage=float,  # of the short pipes that end here, over the time step
+    impedance=float,  # 1 / (admittance + storage), and 0 if it is fixed
+    supply=float,  # the flow that its pipes would give it at zero pressure
+    liquid_pressure=float,  # the pressure if no cavity could open
+    pressure=float,
+    persistence=float,  # the share of a cavity that outlasts a step
+    cavity=float,  # the mass of liquid that the cavity displaces, over the time step
+    largest_cavity=float,
+    exchanged=float,  # the sum over steps of the flow into the network here
+    highest=float,
+    highest_step=int,
+    lowest=float,
+    lowest_step=int,
+)
+
+PIPE = record_type(
+    first=int,
+    points=int,
+    from_node=int,
+    to_node=int,
+    admittance=float,  # 1 / impedance
+    resistance=float,  # over one reach; multiplies the square of impedance × flow
+    static_drop=float,  # over one reach
+    friction_law=int,  # -1 if the friction factor is constant
+    lag=float,
+    held_forward=float,  # the waves that reached the ends a step ago
+    held_backward=float,
+    inflow=float,
+    gas=float,  # cavity size × pressure above vapor pressure, which Boyle's law holds constant
+    parting_pressure=float,  # below it the free gas matters
+    has_parted=bool,
+    persistence=float,
+    cavity=float,  # the sum over its inner points
+    void=float,  # all its cavities and its nodes', measured as a node's
+    largest_void=float,
+    highest=float,
+    highest_step=int,
+    lowest=float,
+    lowest_step=int,
+)
+
+# A link with no length. Unless its device says otherwise,
+#     pressure drop = offset + linear × flow + quadratic × flow × |flow|.
+LINK = record_type(
+    from_node=int,
+    to_node=int,
+    is_shut=bool,
+    offset=float,
+    linear=float,
+    quadratic=float,
+    flow=float,
+    passed=float,  # the sum of the flow over steps
+)
+
+# Links that share nodes, and so are solved together: a range of `cluster_links`.
+CLUSTER = record_type(first=int, count=int)
+
+
+class Waves(NamedTuple):
+    """One entry for each grid point: p + Z·flow and p − Z·flow as they arrive, and the rest."""
+
+    forward: Floats
+    backward: Floats
+    cavity: Floats
+    highest: Floats
+    lowest: Floats
+
+
+class Clusters(NamedTuple):
+    ranges: Records
+    links: Integers
+    matrix: Floats
+    residual: Floats
+    change: Floats
+
+
+class State(NamedTuple):
+    time_step: float
+    vapor_pressure: float
+    waves: Waves
+    nodes: Records
+    pipes: Records
+    short_pipes: Records
+    links: Records  # the devices, then the short pipes
+    clusters: Clusters
+    friction_laws: Records
+    curves: Any
+    devices: Any
+    fault: np.ndarray  # the link that did not converge, or -1

@@ -1,0 +1,86 @@
+"""Running the kernel, in slices short enough for progress and Ctrl-C."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transient.support.errors import SolverError
+from transient.support.typing import Floats, Progress
+from transient.surge.grid import Grid
+from transient.surge.kernel import advance
+from transient.surge.packing import pack
+from transient.surge.recording import Recording, new_recording
+from transient.surge.records import SLIDE, State
+from transient.surge.start import Start
+from transient.surge.system import System
+
+_UPDATES_PER_SLICE = 5e7
+_ABSURD_PRESSURE = 1e13
+
+
+@dataclass(frozen=True)
+class Simulation:
+    system: System
+    start: Start
+    grid: Grid
+    state: State
+    recording: Recording
+    mass_error: float
+
+
+def _pipe_sums(state: State, per_point: Floats) -> Floats:
+    return np.add.reduceat(per_point, state.pipes["first"]) if len(per_point) else per_point
+
+
+def _stored_mass(state: State, steps_taken: int) -> float:
+    """The liquid that pressure has packed into the network, less what cavities displace."""
+    waves, pipes, nodes = state.waves, state.pipes, state.nodes
+    slide, count = steps_taken % SLIDE, len(waves.highest)
+    forward, backward = waves.forward[SLIDE - slide :][:count], waves.backward[slide:][:count]
+    on_their_way = _pipe_sums(state, forward) + _pipe_sums(state, backward)
+    on_their_way -= forward[pipes["first"]] + backward[pipes["first"] + pipes["points"] - 1]
+    on_their_way += pipes["lag"] * (pipes["held_forward"] + pipes["held_backward"])
+    in_pipes = (on_their_way / 2 - 2 * pipes["cavity"]) @ pipes["admittance"]
+    in_nodes = nodes["storage"] @ nodes["pressure"] - nodes["cavity"].sum()
+    return state.time_step * (in_pipes + in_nodes)
+
+
+def _mass_error(system: System, state: State, gained: float) -> float:
+    """What entered and was not stored, over the line's contents and all that crossed its bounds."""
+    nodes, links = state.nodes, state.links
+    through_links = np.bincount(links["from_node"], links["passed"], len(nodes))
+    through_links = through_links - np.bincount(links["to_node"], links["passed"], len(nodes))
+    entered = state.time_step * (nodes["exchanged"] + nodes["is_fixed"] * through_links)
+    contents = system.liquid.density * system.pipes.area @ system.pipes.length
+    return (entered.sum() - gained) / (contents + np.abs(entered).sum())
+
+
+def _require_sound(system: System, grid: Grid, state: State, step: int) -> None:
+    time = step * grid.time_step
+    if (link := state.fault[0]) >= 0:
+        short = [f"pipes.{system.pipes.names[pipe]}" for pipe in np.flatnonzero(grid.reaches == 0)]
+        key = [*(device.key for device in system.devices), *short][link]
+        raise SolverError(f"the flow through {key} did not converge at {time:.6g} s")
+    unsound = ~(np.abs(state.nodes["liquid_pressure"][: len(system.node_names)]) < 1e300)
+    unsound |= state.nodes["pressure"][: len(system.node_names)] > _ABSURD_PRESSURE
+    if unsound.any():
+        raise SolverError(
+            f"the pressure at {system.node_names[np.argmax(unsound)]} grew without bound before "
+            f"{time:.6g} s. Look for a flow forced into a shut part, or try a shorter time_step"
+        )
+
+
+def simulate(system: System, start: Start, grid: Grid, progress: Progress) -> Simulation:
+    state = pack(system, start, grid)
+    recording = new_recording(grid, len(system.node_names), len(state.links))
+    stored_before = _stored_mass(state, 0)
+    cost = grid.points + 100 * (len(state.nodes) + len(state.links))
+    cost += 20 * int((state.clusters.ranges["count"] ** 2).sum())
+    slice_steps = max(1, int(_UPDATES_PER_SLICE / cost))
+    step = 0
+    while step <= grid.steps:
+        step = advance(state, recording, step, min(step + slice_steps, grid.steps + 1))
+        _require_sound(system, grid, state, step)
+        progress(step / (grid.steps + 1))
+    gained = _stored_mass(state, step) - stored_before
+    return Simulation(system, start, grid, state, recording, _mass_error(system, state, gained))

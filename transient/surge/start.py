@@ -1,0 +1,117 @@
+"""The steady flow that a surge starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transient.steady.network import Network, NoSteadyFlow, solve_network
+from transient.support.errors import SolverError, listing, refusal
+from transient.support.typing import Floats
+from transient.surge.system import System
+
+_FASTEST_CREDIBLE = 0.5  # of the wave speed
+
+
+@dataclass(frozen=True)
+class Start:
+    pressure: Floats
+    pipe_flow: Floats
+    device_flow: Floats
+
+
+def _network(system: System) -> Network:
+    pressure, outflow = np.full(system.node_count, np.nan), np.zeros(system.node_count)
+    for node, schedule in system.pressures.items():
+        pressure[node] = schedule.first
+    for node, schedule in system.outflows.items():
+        outflow[node] = schedule.first
+    pipes, devices = system.pipes, system.devices
+    return Network(
+        np.array([*pipes.from_node, *(device.from_node for device in devices)]),
+        np.array([*pipes.to_node, *(device.to_node for device in devices)]),
+        pressure,
+        outflow,
+        np.array([None] * len(pipes.names) + [d.steady_flow() for d in devices], dtype=float),
+    )
+
+
+def _anchor_floating_parts(system: System, network: Network) -> None:
+    """Give each part that no reservoir reaches the analysis's initial_pressure, at its top."""
+    floating = network.floating()
+    if not floating.any():
+        return
+    parts, surplus = network.parts(), network.net_outflow(np.nan_to_num(network.flow))
+    for part in np.unique(parts[floating]):
+        nodes = np.flatnonzero(parts == part)
+        names = [system.node_names[node] for node in nodes]
+        key = f"nodes.{names[0]}"
+        if abs(surplus[nodes].sum()) > 1e-9 * np.abs(surplus[nodes]).max():
+            problem = (
+                f"the flows given into and out of {listing(names)} do not balance at the start"
+            )
+            raise refusal(key, problem, "Connect that part to a reservoir through an open link.")
+        if system.scenario.analysis.initial_pressure is None:
+            raise refusal(
+                key,
+                f"no reservoir sets the pressure of {listing(names)} at the start",
+                "Connect that part to a reservoir through a pipe or an open valve with a kv, "
+                "or give analysis.initial_pressure.",
+            )
+        top = nodes[np.argmax(system.elevations[nodes])]
+        network.pressure[top] = system.scenario.analysis.initial_pressure
+
+
+def _solve(system: System, network: Network) -> tuple[Floats, Floats]:
+    pipes, count = system.pipes, len(system.pipes.names)
+    static_drop = pipes.static_drop
+
+    def law(flow: Floats) -> tuple[Floats, Floats]:
+        drop, slope = np.zeros_like(flow), np.zeros_like(flow)
+        drop[:count], slope[:count] = pipes.loss(flow[:count])
+        drop[:count] += static_drop
+        for link, device in enumerate(system.devices, count):
+            if np.isnan(network.flow[link]):
+                drop[link], slope[link] = device.steady_drop(flow[link])
+        return drop, slope
+
+    typical = system.liquid.density * pipes.area
+    typical = np.array([*typical, *(d.typical_flow() or typical.mean() for d in system.devices)])
+    try:
+        return solve_network(network, law, typical)
+    except NoSteadyFlow as error:
+        keys = [*(f"pipes.{name}" for name in pipes.names), *(d.key for d in system.devices)]
+        if error.link < count and pipes.resistance(typical[:count])[error.link] == 0:
+            problem = "nothing limits the flow through this pipe, so there is no steady start"
+            raise refusal(keys[error.link], problem, "Give it friction, or add a valve.") from None
+        raise SolverError(
+            f"no steady flow was found to start from; see {keys[error.link]}"
+        ) from None
+
+
+def _require_liquid(system: System, start: Start) -> None:
+    pipes = system.pipes
+    speed = np.abs(start.pipe_flow) / (system.liquid.density * pipes.area)
+    fastest = int(np.argmax(speed / pipes.wave_speed))
+    if speed[fastest] > _FASTEST_CREDIBLE * pipes.wave_speed[fastest]:
+        problem = f"the steady flow would run at {speed[fastest]:.4g} m/s, near the wave speed"
+        raise refusal(f"pipes.{pipes.names[fastest]}", problem, "Check the flow and the bore.")
+    lowest = int(np.argmin(start.pressure[: len(system.node_names)]))
+    if start.pressure[lowest] < system.vapor_pressure - 1e-3:
+        raise refusal(
+            f"nodes.{system.node_names[lowest]}",
+            f"the steady flow needs {start.pressure[lowest] / 1e5:.5g} bar here, below the vapor "
+            f"pressure of {system.vapor_pressure / 1e5:.5g} bar, so the line is not full of liquid",
+            "Raise the supply pressure, lower the flow or cool the fluid.",
+        )
+
+
+def steady_start(system: System) -> Start:
+    network = _network(system)
+    _anchor_floating_parts(system, network)
+    flow, pressure = _solve(system, network)
+    count = len(system.pipes.names)
+    start = Start(pressure, flow[:count], flow[count:])
+    _require_liquid(system, start)
+    for device, device_flow in zip(system.devices, start.device_flow, strict=True):
+        device.settle(device_flow, pressure[device.from_node], pressure[device.to_node])
+    return start

@@ -1,0 +1,162 @@
+"""The inside of a pipe, where nearly all the time is spent.
+
+Each point holds the two waves that meet there, p + Z·flow and p − Z·flow. A wave keeps its place
+in memory while the grid slides past it, so a step only takes off what friction and gravity cost.
+The loops run over slices and have no branch, which lets them vectorise.
+"""
+
+import math
+
+from transient.support.compiled import compiled, inlined, larger, smaller, summed
+from transient.support.typing import Floats, Record
+from transient.surge.records import SLIDE, Waves
+
+
+@inlined
+def forward_start(pipe: Record, slide: int) -> int:
+    return pipe.first + SLIDE - slide
+
+
+@inlined
+def backward_start(pipe: Record, slide: int) -> int:
+    return pipe.first + slide
+
+
+@inlined
+def reach_drop(forward: float, backward: float, resistance: float, static_drop: float) -> float:
+    flow = 0.5 * (forward - backward)
+    return resistance * flow * abs(flow) + static_drop
+
+
+@inlined
+def outlasting(cavity: float, persistence: float) -> float:
+    """The part of a cavity that cannot close in this step.
+
+    A row of cavities that each snapped shut would fire a train of spikes that belong to the grid.
+    Like artificial viscosity at a shock, this spreads a collapse over a few steps.
+    """
+    return larger(persistence * cavity - 1e-12, 0.0)
+
+
+@inlined
+def gas_cavity(
+    liquid_excess: float, cavity: float, gas: float, persistence: float
+) -> tuple[float, float]:
+    """The pressure above vapor pressure and the new cavity, from continuity and Boyle's law.
+
+    A cavity is measured as the pressure that its collapse in one step would take up.
+    """
+    excess = liquid_excess - cavity
+    size = larger(
+        0.5 * (math.sqrt(excess * excess + 4 * gas) - excess), outlasting(cavity, persistence)
+    )
+    return excess + size, size
+
+
+@compiled
+def sweep_liquid(
+    forward: Floats,
+    backward: Floats,
+    highest: Floats,
+    lowest: Floats,
+    resistance: float,
+    static_drop: float,
+) -> tuple[float, float]:
+    """One step of points that hold liquid. Returns their highest and lowest pressure."""
+    top, bottom = -1e300, 1e300
+    for point in range(len(forward)):
+        ahead, back = forward[point], backward[point]
+        pressure = 0.5 * (ahead + back)
+        drop = reach_drop(ahead, back, resistance, static_drop)
+        forward[point], backward[point] = ahead - drop, back + drop
+        highest[point] = larger(highest[point], pressure)
+        lowest[point] = smaller(lowest[point], pressure)
+        top, bottom = larger(top, pressure), smaller(bottom, pressure)
+    return top, bottom
+
+
+@compiled
+def sweep_cavities(
+    forward: Floats,
+    backward: Floats,
+    cavity: Floats,
+    highest: Floats,
+    lowest: Floats,
+    resistance: float,
+    static_drop: float,
+    gas: float,
+    persistence: float,
+    vapor_pressure: float,
+) -> tuple[float, float, float]:
+    """As `sweep_liquid`, with a cavity at each point. Also returns the cavities' sum."""
+    top, bottom, total = -1e300, 1e300, 0.0
+    for point in range(len(forward)):
+        ahead, back = forward[point], backward[point]
+        excess, size = gas_cavity(
+            0.5 * (ahead + back) - vapor_pressure, cavity[point], gas, persistence
+        )
+        pressure = vapor_pressure + excess
+        drop = reach_drop(ahead, back, resistance, static_drop)
+        forward[point], backward[point] = 2 * pressure - back - drop, 2 * pressure - ahead + drop
+        cavity[point] = size
+        highest[point] = larger(highest[point], pressure)
+        lowest[point] = smaller(lowest[point], pressure)
+        top, bottom, total = larger(top, pressure), smaller(bottom, pressure), summed(total, size)
+    return top, bottom, total
+
+
+@inlined
+def note_extremes(place: Record, top: float, bottom: float, step: int) -> None:
+    """A peak that only equals an earlier one, to rounding, keeps the earlier time."""
+    if top > place.highest:
+        if top > place.highest * (1 + 1e-11):
+            place.highest_step = step
+        place.highest = top
+    if bottom < place.lowest:
+        if bottom < place.lowest * (1 - 1e-11):
+            place.lowest_step = step
+        place.lowest = bottom
+
+
+@inlined
+def advance_pipe(
+    pipe: Record, waves: Waves, forward: Floats, backward: Floats, vapor_pressure: float, step: int
+) -> None:
+    """One step of a pipe whose end waves are in place. The nodes keep the ends' extremes."""
+    resistance, static_drop, last = pipe.resistance, pipe.static_drop, pipe.points - 1
+    for end in (0, last):
+        drop = reach_drop(forward[end], backward[end], resistance, static_drop)
+        forward[end] -= drop
+        backward[end] += drop
+    inside = slice(pipe.first + 1, pipe.first + last)
+    forward, backward = forward[1:last], backward[1:last]
+    highest, lowest = waves.highest[inside], waves.lowest[inside]
+    if not pipe.has_parted:
+        top, bottom = sweep_liquid(forward, backward, highest, lowest, resistance, static_drop)
+        if bottom < pipe.parting_pressure:
+            pipe.has_parted = True
+            resistance = static_drop = 0.0  # the sweep above has taken them
+    if pipe.has_parted:
+        top, bottom, pipe.cavity = sweep_cavities(
+            forward,
+            backward,
+            waves.cavity[inside],
+            highest,
+            lowest,
+            resistance,
+            static_drop,
+            pipe.gas,
+            pipe.persistence,
+            vapor_pressure,
+        )
+    note_extremes(pipe, top, bottom, step)
+
+
+@compiled
+def wind_back(waves: Waves) -> None:
+    """Undo SLIDE steps of sliding."""
+    count = len(waves.highest)
+    for point in range(count - 1, -1, -1):
+        waves.forward[point + SLIDE] = waves.forward[point]
+    for point in range(count):
+        waves.backward[point] = waves.backward[point + SLIDE]

@@ -1,0 +1,51 @@
+"""The parts of a verdict."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from transient.results.display import Display, figure
+
+
+@dataclass
+class Listing:
+    """A table of text."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+
+
+@dataclass
+class Verdict:
+    headline: str
+    findings: list[tuple[str, str]]
+    listings: list[Listing] = field(default_factory=list)
+
+
+MOST_ROWS = 12
+
+
+def listing_of(
+    title: str, entries: dict[str, Any], display: Display, columns: dict[str, tuple[str, str]]
+) -> Listing:
+    """A table of a summary's entries. `columns` maps each heading to a key and its kind."""
+
+    def cell(value: Any, kind: str) -> str:
+        if value is None or isinstance(value, str):
+            return value or "–"
+        return display.text(kind, value) if kind else figure(value, 3)
+
+    rows = [
+        (name, *(cell(entry.get(key), kind) for key, kind in columns.values()))
+        for name, entry in list(entries.items())[:MOST_ROWS]
+    ]
+    if len(entries) > MOST_ROWS:
+        title = f"{title} ({MOST_ROWS} of {len(entries)})"
+    return Listing(title, (title.split()[0].rstrip("s"), *columns), rows)
+
+
+def place(results: dict[str, Any], key: str, display: Display) -> str:
+    """Where and when the result `key` occurs."""
+    where = f"at {results[f'{key}_node']}" if results.get(f"{key}_node") else None
+    along = f"{display.text('length', results[f'{key}_distance'])} along {results[f'{key}_pipe']}"
+    return f"{where or along}, after {display.text('time', results[f'{key}_time'])}"

@@ -1,0 +1,82 @@
+"""The verdict on a surge."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from transient.results.display import Display, figure
+from transient.results.result import Result
+from transient.support.errors import listing
+from transient.verdict.parts import Verdict, listing_of, place
+
+QUASI_STEADY_BELOW = 0.05
+
+
+def _cavitation(results: dict[str, Any], display: Display) -> str:
+    vapor_pressure = display.text("pressure", results["vapor_pressure"])
+    if not results["cavitation"]:
+        margin = results["min_pressure"] - results["vapor_pressure"]
+        above = display.text("pressure_difference", margin)
+        return f"none: {above} above the vapor pressure of {vapor_pressure}"
+
+    def span(zone: dict[str, Any]) -> str:
+        start, end = (display.text("length", zone[key]) for key in ("from", "to"))
+        return f"{zone['pipe']} " + (f"at {start}" if start == end else f"from {start} to {end}")
+
+    largest = display.text("volume", results["max_cavity_volume"])
+    zones = listing(map(span, results["cavitation_zones"]), 4)
+    return f"at {vapor_pressure} in {zones}; the largest cavity is {largest}"
+
+
+def _findings(results: dict[str, Any], display: Display) -> Iterator[tuple[str, str]]:
+    for label, key in (("Peak pressure", "max_pressure"), ("Lowest pressure", "min_pressure")):
+        yield label, f"{display.text('pressure', results[key])} {place(results, key, display)}"
+    yield "Cavitation", _cavitation(results, display)
+    round_trip = display.text("time", results["round_trip_time"])
+    if results["closure"]:
+        rise = display.text("pressure_difference", results["joukowsky_rise"])
+        yield "Joukowsky ρaW", f"a rise of {rise}, if {results['closure']} shut at once"
+        round_trip += f" against a closure of {display.text('time', results['closing_time'])}"
+        effective = results["effective_closing_time"]
+        if effective < 0.7 * results["closing_time"]:
+            round_trip += f" that stops the flow in {display.text('time', effective)}"
+        rapid = effective <= results["round_trip_time"]
+        round_trip += (
+            ": rapid, with little relief" if rapid else ": slow, so reflections relieve it"
+        )
+    yield "Round trip 2L/a", round_trip
+    unsteadiness = results["unsteadiness"]
+    regime = "quasi-steady" if unsteadiness < QUASI_STEADY_BELOW else "the waves matter"
+    yield "Unsteadiness", f"(dp/dτ)/p · 2L/a = {figure(round(unsteadiness, 6), 2)}: {regime}"
+    yield (
+        "Grid",
+        f"{results['grid_points']} points, {results['steps']} steps of "
+        f"{display.text('time', results['time_step'])}; travel times adjusted by "
+        f"{results['wave_speed_adjustment']:.2%} at most",
+    )
+
+
+def verdict(result: Result) -> Verdict:
+    summary, display = result.summary, result.display
+    results = summary["results"]
+    ending = "the liquid cavitates" if results["cavitation"] else "the line stays full of liquid"
+    nodes = dict(sorted(summary["nodes"].items(), key=lambda item: -item[1]["max_pressure"]))
+    pipes = dict(sorted(summary["pipes"].items(), key=lambda item: -item[1]["max_pressure"]))
+    node_columns = {
+        "Initial": ("initial_pressure", "pressure"),
+        "Highest": ("max_pressure", "pressure"),
+        "Lowest": ("min_pressure", "pressure"),
+    }
+    pipe_columns = {
+        "Bore": ("diameter", "bore"),
+        "Initial flow": ("initial_mass_flow", "flow"),
+        "Velocity": ("initial_velocity", "speed"),
+        "Wave speed": ("wave_speed", "speed"),
+    }
+    return Verdict(
+        f"The pressure peaks at {display.text('pressure', results['max_pressure'])}, and {ending}.",
+        list(_findings(results, display)),
+        [
+            listing_of("Nodes", nodes, display, node_columns),
+            listing_of("Pipes", pipes, display, pipe_columns),
+        ],
+    )
