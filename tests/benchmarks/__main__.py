@@ -1,0 +1,14 @@
+"""Prints the table of docs/performance.md. Every figure is a ratio within one run."""
+
+import argparse
+from importlib import import_module
+
+GROUPS = ("surge", "start_up")
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}")
+arguments = parser.parse_args()
+
+print("| Ratio | Measured | Target |\n|---|---|---|")
+for group in arguments.groups or GROUPS:
+    import_module(f"tests.benchmarks.{group}").main(arguments)

@@ -1,0 +1,29 @@
+"""Every example and notebook runs."""
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import transient
+from tests.lines import ROOT
+from transient.verdict.reading import read_verdict
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("scenarios/*.toml")), ids=lambda file: file.stem)
+def test_example_runs_and_is_drawn_from_its_file_alone(file, tmp_path):
+    result = transient.run(file)
+    assert abs(result.summary["results"].get("mass_error", 0)) < 1e-4
+    stored = transient.open_result(result.save(tmp_path))
+    assert read_verdict(stored) == read_verdict(result)
+    assert stored.scenario.as_tables() == result.inputs
+    for figure in stored.plot().values():
+        figure.savefig(tmp_path / "figure.png", dpi=30)
+        assert figure.axes[0].has_data()
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda f: f.stem)
+def test_notebook_runs_and_shows_a_figure(file):
+    notebook = nbformat.read(file, as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": file.parent}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)

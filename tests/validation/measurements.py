@@ -1,0 +1,54 @@
+"""Every measured value that the product is compared with, and how ours is read from a run."""
+
+from dataclasses import dataclass
+
+from tests.expectations import evaluate
+from tests.lines import CASES
+
+
+@dataclass(frozen=True)
+class Measurement:
+    case: str
+    quantity: str
+    measured: float
+    unit: str
+    expression: str
+
+    def computed(self):
+        return evaluate(CASES / f"{self.case}.toml", self.expression)
+
+
+VALVE, SENSOR = 'series("node_pressure", "valve")', 'series("node_pressure", "sensor")'
+
+
+def _dlr(case, rise, level, arrival, second_peak, until):
+    first = f"({SENSOR}.max(0, 0.04) - nodes.sensor.initial_pressure) / 1e5"
+    second = f"{SENSOR}.max(0.06, {until}) / 1e5 - 1.01325"
+    return [
+        Measurement(case, "first rise", rise, "bar", first),
+        Measurement(
+            case, "time of the collapse", arrival, "ms", f"1e3 * {SENSOR}.rises({level}, 0.06)"
+        ),
+        Measurement(case, "second peak", second_peak, "barg", second),
+    ]
+
+
+def _adelaide(case, level, lifetime, peak, window):
+    lasting = f"1e3 * ({VALVE}.rises({level}, 0.08) - {VALVE}.falls({level}, 0.02))"
+    return [
+        Measurement(case, "life of the cavity", lifetime, "ms", lasting),
+        Measurement(case, "collapse peak", peak, "bar", f"{VALVE}.max{window} / 1e5"),
+    ]
+
+
+TABLES = {
+    "surge": [
+        *_adelaide("surge/adelaide_slow", 2.77e5, 65, 10.22, (0.14, 0.22)),
+        Measurement(
+            "surge/adelaide_fast", "first peak", 21.02, "bar", f"{VALVE}.max(0, 0.06) / 1e5"
+        ),
+        *_adelaide("surge/adelaide_fast", 3.2e5, 321, 20.57, (0.38, 0.455)),
+        *_dlr("surge/dlr_nitrogen_slow", 45.3, 21.9e5, 138, 35.7, 0.19),
+        *_dlr("surge/dlr_nitrogen_fast", 69.68, 39.5e5, 91, 73.3, 0.14),
+    ],
+}
