@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from transient.cli.options import AsJson, NoPlots, Out, Overrides, ScenarioFile, parse_overrides
-from transient.cli.session import session
+from transient.cli.session import CHECK_FAILED, session
 from transient.support.version import __version__
 
 app = typer.Typer(
@@ -51,12 +51,17 @@ def run(
     refine: Annotated[
         bool, typer.Option("--refine", help="Repeat on a finer grid, and compare.")
     ] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with status 3 if a design check fails.")
+    ] = False,
 ) -> None:
     """Run a scenario: print the verdict, and write the result and its figures."""
     with session():
         from transient.cli.running import run_file
 
-        run_file(file, out, parse_overrides(overrides), as_json, not no_plots, csv, refine)
+        result = run_file(file, out, parse_overrides(overrides), as_json, not no_plots, csv, refine)
+        if strict and not all(one["passed"] for one in result.summary["checks"]):
+            raise typer.Exit(CHECK_FAILED)
 
 
 @app.command()

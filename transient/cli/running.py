@@ -9,6 +9,7 @@ from transient.cli.session import printable, say, stop_at_once_on_interrupt
 from transient.cli.terminal import console, print_files, print_verdict
 from transient.results.csv_export import export_csv
 from transient.results.hdf5 import open_result
+from transient.results.result import Result
 from transient.results.saving import write_figures
 from transient.scenario.loader import load
 from transient.scenario.model import Scenario
@@ -33,7 +34,7 @@ def run_file(
     plots: bool,
     csv: bool,
     refine: bool,
-) -> None:
+) -> Result:
     scenario = read_scenario(file, overrides)
     folder = out or default_folder(file)
     require_writable(folder)
@@ -55,6 +56,7 @@ def run_file(
             print_verdict(console(), result)
     if not as_json:
         print_files(console(), folder, result.summary["files"].values())
+    return result
 
 
 def check_file(file: Path, overrides: dict[str, Any]) -> None:

@@ -11,16 +11,36 @@ from transient.results.result import Result
 from transient.support.typing import Floats
 
 
-def histories(axes: Axes, result: Result, variable: str, name: str, kind: str) -> None:
+def histories(
+    axes: Axes, result: Result, variable: str, name: str, kind: str, most: int = 5
+) -> None:
     """The nodes or links whose `variable` moves the most, against time."""
     times, time_label = shown_times(result["time"])
     labels = list(result[result.variables[variable].dimensions[1]])
-    for rank, column in enumerate(largest_swings(result[variable], labels)):
+    for rank, column in enumerate(largest_swings(result[variable], labels, most)):
         values = result.display.value(kind, result[variable][:, column])
         axes.plot(times, values, label=labels[column], zorder=4 - rank / 10)
     axes.set_ylabel(axis_label(result, name, kind))
     if axes.get_subplotspec().is_last_row():  # type: ignore[union-attr]
         axes.set_xlabel(time_label)
+    legend(axes)
+
+
+def stations(axes: Axes, result: Result, route: Route) -> None:
+    """Wall and fluid temperatures against time at five places, and those of the lumped masses."""
+    times, display = shown_times(result["frame"])[0], result.display
+    places = np.linspace(0, route.distance[-1], 5)
+    for station in dict.fromkeys(np.abs(route.distance - places[:, np.newaxis]).argmin(axis=1)):
+        wall, fluid = (
+            display.value("temperature", result[f"{name}_temperature"][:, route.points[station]])
+            for name in ("wall", "fluid")
+        )
+        (line,) = axes.plot(times, wall, label=display.text("length", route.distance[station]))
+        axes.plot(times, fluid, color=line.get_color(), linestyle="--", linewidth=0.9)
+    for name, dashes in zip(result.inputs.get("masses", ()), ("-", ":", "-."), strict=False):
+        temperature = display.value("temperature", result.series("mass_temperature", name))
+        axes.plot(shown_times(result["time"])[0], temperature, dashes, color="black", label=name)
+    axes.set_ylabel(axis_label(result, "Temperature", "temperature"))
     legend(axes)
 
 

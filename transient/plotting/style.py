@@ -57,10 +57,11 @@ def styled() -> Any:
     return matplotlib.rc_context(STYLE)
 
 
-def sheet(title: str, subject: str, rows: int = 1) -> tuple[Figure, list[Axes]]:
-    """A figure of `rows` panels that share the horizontal axis."""
-    figure = Sheet(figsize=(9, 2.6 + 2.2 * rows), layout="constrained")
-    axes = list(figure.subplots(rows, sharex=True, squeeze=False)[:, 0])
+def sheet(title: str, subject: str, heights: Sequence[float] = (1,)) -> tuple[Figure, list[Axes]]:
+    """A figure of panels, one above another, that share the horizontal axis."""
+    rows = len(heights)
+    figure = Sheet(figsize=(9, 3.2 + 1.6 * rows), layout="constrained")
+    axes = list(figure.subplots(rows, sharex=True, height_ratios=heights, squeeze=False)[:, 0])
     if title:
         figure.suptitle(textwrap.shorten(title, 95), x=0.01, ha="left", fontweight="bold")
     axes[0].set_title(subject, loc="left", fontsize=10, color=GREY)
@@ -80,7 +81,7 @@ def legend(axes: Axes) -> None:
 
 def axis_label(result: Result, name: str, kind: str) -> str:
     absolute = kind == "pressure" and not result.display.scale(kind)[2]
-    return f"{name} ({result.display.label(kind)}{', absolute' if absolute else ''})"
+    return f"{name} ({result.display.label(kind)}{' abs' if absolute else ''})"
 
 
 def shown_times(times: Floats) -> tuple[Floats, str]:
@@ -97,7 +98,7 @@ def mark(axes: Axes, x: float, y: float, label: str) -> None:
     axes.plot(x, y, "o", color="black", markersize=5, label=label, clip_on=False, zorder=5)
 
 
-def largest_swings(histories: Floats, names: Sequence[str], most: int = 5) -> list[int]:
+def largest_swings(histories: Floats, names: Sequence[str], most: int) -> list[int]:
     """The columns that move the most, the largest first."""
     swing = histories.max(axis=0) - histories.min(axis=0)
     return sorted(range(len(names)), key=lambda column: -swing[column])[:most]

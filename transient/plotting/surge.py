@@ -13,7 +13,7 @@ from transient.results.result import Result
 
 def _histories(result: Result) -> Figure:
     results, display = result.summary["results"], result.display
-    figure, (pressure, flow) = sheet(result.summary["title"], "Pressure and flow", rows=2)
+    figure, (pressure, flow) = sheet(result.summary["title"], "Pressure and flow", heights=(3, 2))
     histories(pressure, result, "node_pressure", "Pressure", "pressure")
     histories(flow, result, "link_mass_flow", "Flow", "flow")
     peak = f"peak, {display.text('pressure', results['max_pressure'])}"

@@ -95,6 +95,17 @@ class WallMaterial:
     poisson_ratio: float
     fits: Mapping[str, Fit]
 
+    def strain(self, start: float, end: float) -> float | None:
+        """The change of length over the length, where the data cover both temperatures."""
+        fit = self.fits.get("expansion") or self.fits.get("expansion_coefficient")
+        # Below the fits' 4 K nothing shrinks any more.
+        if fit is None or not fit.covers(max(start, end)):
+            return None
+        if "expansion" in self.fits:
+            return float(fit(end) - fit(start))
+        temperatures = np.linspace(start, end, 200)
+        return float(np.trapezoid(fit(temperatures), temperatures))
+
 
 def built_in_name(name: str) -> str | None:
     name = name.strip().lower()

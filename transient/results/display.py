@@ -25,6 +25,9 @@ _METRIC: dict[str, Scale] = {
     "mass": ("kg", 1.0, 0.0),
     "volume": ("L", 1e-3, 0.0),
     "force": ("kN", 1e3, 0.0),
+    "energy": ("kJ", 1e3, 0.0),
+    "power": ("W", 1.0, 0.0),
+    "rate": ("K/h", 1 / 3600, 0.0),
     "temperature": ("K", 1.0, 0.0),
     "temperature_difference": ("K", 1.0, 0.0),
 }
@@ -115,4 +118,6 @@ class Display:
         if kind == "time":
             label, scale, _ = time_scale(si or 1.0)
             return f"{figure(si / scale)} {label}"
+        if kind == "energy" and abs(si) >= 1e6:
+            return f"{figure(si / 1e6)} MJ"
         return f"{figure(self.value(kind, si))} {self.label(kind)}"

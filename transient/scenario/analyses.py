@@ -1,9 +1,13 @@
 """The [analysis] table: which question is asked of the line."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from transient.scenario.quantities import Duration, Pressure
+from pydantic import Field
+
+from transient.scenario.quantities import CoolingRate, Duration, Pressure, Temperature
 from transient.scenario.table import Table
+
+Cells = Annotated[int, Field(ge=4, le=100_000, strict=True)]
 
 
 class Surge(Table):
@@ -17,4 +21,16 @@ class Surge(Table):
     initial_pressure: Pressure | None = None
 
 
-Analysis = Surge
+class Cooldown(Table):
+    """A line cooled, or warmed, by gas."""
+
+    type: Literal["cooldown"] = "cooldown"
+    initial_temperature: Temperature
+    target_temperature: Temperature | None = None
+    duration: Duration | None = None
+    time_step: Duration | None = None
+    cells: Cells | None = None
+    max_cooling_rate: CoolingRate | None = None
+
+
+Analysis = Annotated[Surge | Cooldown, Field(discriminator="type")]

@@ -10,6 +10,7 @@ from transient.scenario.quantities import (
     FLOW,
     PRESSURE,
     SHARE,
+    TEMPERATURE,
     TIME,
     Kind,
     as_written,
@@ -120,4 +121,5 @@ class CurveOf:
 
 PressureSchedule = Annotated[Curve, CurveOf(TIME, PRESSURE)]
 FlowSchedule = Annotated[Curve, CurveOf(TIME, FLOW)]
+TemperatureSchedule = Annotated[Curve, CurveOf(TIME, TEMPERATURE)]
 ShareSchedule = Annotated[Curve, CurveOf(TIME, SHARE)]

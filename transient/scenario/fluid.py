@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 from transient.properties import coolprop
 from transient.properties.names import coolprop_name
+from transient.scenario.curves import TemperatureSchedule
 from transient.scenario.quantities import (
+    Conductivity,
     Density,
     Modulus,
     Pressure,
     Share,
-    Temperature,
+    SpecificHeat,
     Viscosity,
 )
 from transient.scenario.table import Name, Table
@@ -33,12 +35,14 @@ class Fluid(Table):
     rivals = (("temperature", "quality"),)
 
     name: Name | None = None
-    temperature: Temperature | None = None
+    temperature: TemperatureSchedule | None = None
     quality: Share | None = None
     density: Density | None = None
     bulk_modulus: Modulus | None = None
     viscosity: Viscosity | None = None
     vapor_pressure: Pressure | None = None
+    specific_heat: SpecificHeat | None = None
+    conductivity: Conductivity | None = None
 
     def check(self) -> None:
         self.require_one_of("name", "density")
@@ -54,6 +58,14 @@ class Fluid(Table):
     @property
     def coolprop_name(self) -> str | None:
         return coolprop_name(self.name) if self.name else None
+
+    @property
+    def steady_temperature(self) -> float | None:
+        """For the analyses in which the fluid enters at one temperature."""
+        if self.temperature and self.temperature.varies:
+            problem = "is a schedule, which only a cooldown can follow"
+            raise refusal("fluid.temperature", problem, "Give one temperature.")
+        return self.temperature.first if self.temperature else None
 
     def liquid(self, pressure: float) -> Liquid:
         """The liquid at `pressure`. Refuses a state that is not liquid."""
@@ -71,6 +83,7 @@ class Fluid(Table):
                 key = "fluid.quality" if self.temperature is None else "fluid.temperature"
                 raise refusal(key, str(error), "Check the temperature and the pressure.") from None
         given = {key: getattr(self, key) for key in Liquid.__dataclass_fields__}
+        given["temperature"] = self.steady_temperature
         merged: dict = {key: known.get(key) if x is None else x for key, x in given.items()}
         return Liquid(**merged)
 
@@ -81,7 +94,7 @@ class Fluid(Table):
                 f"{name}'s property model ends at {limits.highest_pressure / 1e5:g} bar"
             )
         if self.temperature is not None:
-            temperature = float(self.temperature)
+            temperature = float(self.temperature.first)
         elif pressure < limits.critical_pressure:
             temperature = coolprop.saturation_temperature(name, pressure)
         else:

@@ -14,7 +14,10 @@ from transient.scenario.quantities import (
     LENGTH,
     NUMBER,
     SHARE,
+    FilmCoefficient,
     Flow,
+    HeatFlux,
+    HeatPerLength,
     Length,
     Number,
     Speed,
@@ -41,6 +44,7 @@ class Pipe(Link):
         ("diameter", "nominal_size"),
         ("wall_thickness", "schedule"),
         ("diameter", "schedule"),
+        ("heat_flux", "heat_leak"),
     )
 
     length: Length
@@ -54,6 +58,9 @@ class Pipe(Link):
     friction_factor: Annotated[float, NUMBER.between(0, 100)] | None = None
     roughness: Annotated[float, LENGTH.between(0)] = 1.5e-6
     loss_coefficient: Number = 0.0
+    heat_flux: HeatFlux | None = None
+    heat_leak: HeatPerLength | None = None
+    heat_transfer_coefficient: FilmCoefficient | None = None
 
     def check(self) -> None:
         self.require_one_of("diameter", "nominal_size")
@@ -79,6 +86,15 @@ class Pipe(Link):
     @property
     def area(self) -> float:
         return math.pi / 4 * self.bore**2
+
+    @property
+    def wall_area(self) -> float:
+        """The metal in a cross-section."""
+        return math.pi * (self.bore + self.wall) * self.wall if self.wall else 0.0
+
+    @property
+    def heat_per_length(self) -> float:
+        return self.heat_leak or (self.heat_flux or 0.0) * math.pi * self.bore
 
 
 def _characteristic(written: Any) -> str | Curve:

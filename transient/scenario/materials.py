@@ -1,12 +1,21 @@
-"""The [materials.NAME] tables."""
+"""The [materials.NAME] and [masses.NAME] tables."""
 
 from typing import Annotated
 
 from transient.properties.materials import Fit, WallMaterial, built_in_material, built_in_name
-from transient.scenario.quantities import NUMBER, Density, Modulus
-from transient.scenario.table import Table
+from transient.scenario.quantities import (
+    NUMBER,
+    Area,
+    Density,
+    FilmCoefficient,
+    Mass,
+    Modulus,
+    Power,
+    SpecificHeat,
+)
+from transient.scenario.table import Name, Table
 
-_FITTED = ("youngs_modulus",)
+_FITTED = ("youngs_modulus", "specific_heat")
 
 
 class Material(Table):
@@ -15,6 +24,7 @@ class Material(Table):
     youngs_modulus: Modulus | None = None
     poisson_ratio: Annotated[float, NUMBER.between(0, 0.5)] | None = None
     density: Density | None = None
+    specific_heat: SpecificHeat | None = None
 
     def resolved(self, name: str) -> WallMaterial:
         known = built_in_name(name)
@@ -24,3 +34,14 @@ class Material(Table):
         return WallMaterial(
             name, self.density or base.density, poisson_ratio, {**base.fits, **given}
         )
+
+
+class LumpedMass(Table):
+    """A valve body, a flange or the like, at one temperature, that the fluid wets at a node."""
+
+    node: Name
+    mass: Mass
+    material: Name
+    wetted_area: Area | None = None
+    heat_transfer_coefficient: FilmCoefficient | None = None
+    heat_leak: Power = 0.0

@@ -11,7 +11,7 @@ from transient.properties.materials import WallMaterial
 from transient.scenario.analyses import Analysis
 from transient.scenario.fluid import Fluid
 from transient.scenario.links import Link, Pipe, Valve
-from transient.scenario.materials import Material
+from transient.scenario.materials import LumpedMass, Material
 from transient.scenario.merging import Layers
 from transient.scenario.nodes import Junction, Node
 from transient.scenario.references import LINK_SECTIONS, reference_mistakes
@@ -59,6 +59,7 @@ class Scenario(Table, metaclass=_CrossChecking):
     nodes: Named[Node] = Field(default_factory=ReadOnly)
     pipes: Named[Pipe]
     valves: Named[Valve] = Field(default_factory=ReadOnly)
+    masses: Named[LumpedMass] = Field(default_factory=ReadOnly)
     analysis: Analysis
 
     _sources: dict[str, str] = PrivateAttr(default_factory=dict)

@@ -35,6 +35,10 @@ def _node_mistakes(tables: Mapping[str, Any]) -> Iterator[Mistake]:
                 uses.setdefault(str(node), []).append(f"{section}.{name}.{end}")
     if not uses or not isinstance(tables.get("nodes", {}), Mapping):
         return
+    for name, mass in _section(tables, "masses").items():
+        if isinstance(node := mass.get("node"), str | int) and str(node) not in uses:
+            problem = f"no link names the node {quoted(node)}"
+            yield Mistake(f"masses.{name}.node", problem, suggestion(str(node), uses))
     loose = [node for node, keys in uses.items() if len(keys) == 1 and node not in declared]
     unused = [node for node in declared if node not in uses]
     explained = set()
@@ -62,14 +66,15 @@ def reference_mistakes(tables: Mapping[str, Any]) -> Iterator[Mistake]:
     if set(tables) >= {"pipes"}:
         yield from _node_mistakes(tables)
     materials = _section(tables, "materials")
-    for name, pipe in _section(tables, "pipes").items():
-        material = pipe.get("material")
-        if not isinstance(material, str | int):
-            continue
-        if str(material) not in materials and not built_in_name(str(material)):
-            fix = suggestion(str(material), [*materials, *MATERIAL_NAMES])
-            problem = f"{quoted(material)} is neither built in nor a [materials.NAME] table"
-            yield Mistake(f"pipes.{name}.material", problem, fix)
+    for section in ("pipes", "masses"):
+        for name, table in _section(tables, section).items():
+            material = table.get("material")
+            if not isinstance(material, str | int):
+                continue
+            if str(material) not in materials and not built_in_name(str(material)):
+                fix = suggestion(str(material), [*materials, *MATERIAL_NAMES])
+                problem = f"{quoted(material)} is neither built in nor a [materials.NAME] table"
+                yield Mistake(f"{section}.{name}.material", problem, fix)
     owners: dict[str, str] = {}
     for section in LINK_SECTIONS:
         for name in _section(tables, section):

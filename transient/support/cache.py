@@ -30,8 +30,9 @@ def cache_folder() -> Path:
 
 @functools.cache
 def _stamp(library: str, source: str) -> str:
-    """Changes when the library, this package or the file that asks the library changes."""
-    code = hashlib.sha256(Path(source).read_bytes()).hexdigest()
+    """Changes when the library, this package or the part of it that asks the library changes."""
+    files = sorted(Path(source).parent.glob("*.py"))
+    code = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
     return f"{metadata.version(library)} {__version__} {code}"
 
 

@@ -19,7 +19,7 @@ from transient.support.cache import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
-_SHARED_LAYERS = ("correlations", "properties", "support")
+_SHARED_LAYERS = ("thermal", "correlations", "properties", "support")
 _UNUSED_FOR = 30 * 86400
 
 # Kernels allocate nothing, so reference counting (_nrt) would only slow every call on an array.

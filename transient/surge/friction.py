@@ -35,7 +35,7 @@ FRICTION_LAW = record_type(
 
 def follows_flow(system: System, start: Start) -> Flags:
     """A factor held at its initial value suits only turbulent flow that is being throttled."""
-    pipes, choice = system.pipes, system.scenario.analysis.friction
+    pipes, choice = system.pipes, system.analysis.friction
     slow = np.abs(start.pipe_flow) * pipes.reynolds_per_flow < TURBULENT_FROM
     wanted = choice != "steady" and (choice != "auto" or system.flow_can_grow())
     return np.isnan(pipes.given_factor) & (slow | wanted)

@@ -77,7 +77,7 @@ def shortest_event(system: System, duration: float) -> float:
 
 
 def _duration(system: System) -> float:
-    if (given := system.scenario.analysis.duration) is not None:
+    if (given := system.analysis.duration) is not None:
         return given
     crossing = max([*times_to_reservoir(system).values(), system.pipes.travel_time.max()])
     if not system.pressures:
@@ -118,7 +118,7 @@ def _automatic_step(system: System, start: Start, duration: float) -> float:
 def _require_affordable(system: System, duration: float, time_step: float) -> None:
     points = system.pipes.travel_time.sum() / time_step + len(system.pipes.names)
     steps = duration / time_step
-    given = system.scenario.analysis.time_step is not None
+    given = system.analysis.time_step is not None
     if points > MOST_POINTS:
         problem = f"the grid would have {points:.3g} points, and the limit is {MOST_POINTS:.0e}"
         raise refusal("analysis.time_step", problem, "Give a longer time_step.")
@@ -142,9 +142,9 @@ def _require_stable(system: System, start: Start, grid: Grid) -> None:
 
 def choose_grid(system: System, start: Start, refinement: int = 1) -> Grid:
     duration = _duration(system)
-    time_step = system.scenario.analysis.time_step or _automatic_step(system, start, duration)
+    time_step = system.analysis.time_step or _automatic_step(system, start, duration)
     time_step = float(time_step) / refinement
-    if time_step > duration and system.scenario.analysis.time_step:
+    if time_step > duration and system.analysis.time_step:
         raise refusal("analysis.time_step", "is longer than the duration", "Shorten it.")
     _require_affordable(system, duration, time_step)
     exact = system.pipes.travel_time / time_step

@@ -68,7 +68,7 @@ def _free_gas(system: System, start: Start) -> tuple[Floats, Floats]:
     pipes = system.pipes
     ends = np.minimum(start.pressure[pipes.from_node], start.pressure[pipes.to_node])
     margin = np.maximum(ends - system.vapor_pressure, 0.0)
-    void = FREE_GAS if system.scenario.analysis.cavitation == "gas" else 0.0
+    void = FREE_GAS if system.analysis.cavitation == "gas" else 0.0
     gas = void * np.minimum(margin, ATMOSPHERE) * system.liquid.density * pipes.wave_speed**2 / 2
     # At ten times √gas above vapor pressure, the gas adds 1% to the liquid's compliance.
     return gas, system.vapor_pressure + np.minimum(10 * np.sqrt(gas), 0.9 * margin)

@@ -50,7 +50,7 @@ def _anchor_floating_parts(system: System, network: Network) -> None:
                 f"the flows given into and out of {listing(names)} do not balance at the start"
             )
             raise refusal(key, problem, "Connect that part to a reservoir through an open link.")
-        if system.scenario.analysis.initial_pressure is None:
+        if system.analysis.initial_pressure is None:
             raise refusal(
                 key,
                 f"no reservoir sets the pressure of {listing(names)} at the start",
@@ -58,7 +58,7 @@ def _anchor_floating_parts(system: System, network: Network) -> None:
                 "or give analysis.initial_pressure.",
             )
         top = nodes[np.argmax(system.elevations[nodes])]
-        network.pressure[top] = system.scenario.analysis.initial_pressure
+        network.pressure[top] = system.analysis.initial_pressure
 
 
 def _solve(system: System, network: Network) -> tuple[Floats, Floats]:

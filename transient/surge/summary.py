@@ -74,7 +74,7 @@ def _pipes(run: Simulation) -> dict[str, Any]:
 
 
 def _models(run: Simulation) -> list[str]:
-    analysis, follows = run.system.scenario.analysis, follows_flow(run.system, run.start)
+    analysis, follows = run.system.analysis, follows_flow(run.system, run.start)
     models = [
         "Method of characteristics for an elastic liquid in an elastic pipe",
         f"Column separation: discrete {analysis.cavitation}-cavity model",

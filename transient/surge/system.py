@@ -1,9 +1,11 @@
 """A surge scenario resolved into numbers: its liquid, nodes, pipes and devices."""
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
+from transient.scenario.analyses import Surge
 from transient.scenario.curves import Curve
 from transient.scenario.fluid import Liquid
 from transient.scenario.model import Scenario
@@ -20,6 +22,7 @@ class System:
     """Nodes are counted as in `node_names`; the devices' own, such as the open air, follow."""
 
     scenario: Scenario
+    analysis: Surge
     liquid: Liquid
     vapor_pressure: float
     node_names: list[str]
@@ -51,7 +54,7 @@ class System:
 
 def _liquid(scenario: Scenario, warnings: list[str]) -> Liquid:
     pressures = [n.pressure.first for n in scenario.nodes.values() if isinstance(n, Reservoir)]
-    reference = max(pressures, default=scenario.analysis.initial_pressure)
+    reference = max(pressures, default=cast(Surge, scenario.analysis).initial_pressure)
     if reference is None:
         fix = 'Make one node type = "reservoir", or give analysis.initial_pressure.'
         raise refusal("nodes", "nothing sets the pressure of the line", fix)
@@ -87,6 +90,7 @@ def gather_system(scenario: Scenario) -> System:
     devices = gather_devices(site)
     return System(
         scenario=scenario,
+        analysis=cast(Surge, scenario.analysis),
         liquid=liquid,
         vapor_pressure=vapor_pressure,
         node_names=list(node_index),

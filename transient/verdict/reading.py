@@ -5,9 +5,9 @@ from importlib import import_module
 from transient.results.display import figure
 from transient.results.result import Result
 from transient.support.errors import ResultFileError
-from transient.verdict.parts import Listing, Verdict
+from transient.verdict.parts import MOST_ROWS, Listing, Verdict
 
-ANALYSES = ("surge",)
+ANALYSES = ("surge", "cooldown")
 
 
 def known_analysis(result: Result) -> str:
@@ -30,8 +30,29 @@ def _refinement(result: Result) -> Listing:
     return Listing("On a grid twice as fine", ("Result", "This grid", "Finer", "Change"), rows)
 
 
+def _checks(result: Result) -> Listing:
+    """The failures first, and then the thinnest margins."""
+    checks = sorted(result.summary["checks"], key=lambda one: (one["passed"], one["margin"] or 0))
+    rows: list[tuple[str, ...]] = [
+        (
+            one["name"].replace("_", " "),
+            one["where"],
+            result.display.text(one["kind"], one["value"]),
+            result.display.text(one["kind"], one["limit"]),
+            "–" if one["margin"] is None else f"{one['margin']:+.0%}",
+            "pass" if one["passed"] else "FAIL",
+        )
+        for one in checks[:MOST_ROWS]
+    ]
+    failed = sum(not one["passed"] for one in checks)
+    title = f"Checks ({failed} of {len(checks)} failed)"
+    return Listing(title, ("Check", "Where", "Value", "Limit", "Margin", "Verdict"), rows)
+
+
 def read_verdict(result: Result) -> Verdict:
     verdict = import_module(f"transient.verdict.{known_analysis(result)}").verdict(result)
+    if result.summary["checks"]:
+        verdict.listings.insert(0, _checks(result))
     if "refinement" in result.summary:
         verdict.listings.append(_refinement(result))
     return verdict

@@ -1,0 +1,148 @@
+"""The cooldown analysis."""
+
+from dataclasses import replace
+from typing import cast
+
+from transient.cooldown import records as kinds
+from transient.cooldown.estimates import heat_to_remove, parts_of
+from transient.cooldown.marching import march, prepare
+from transient.cooldown.setup import Problem, boundaries_of
+from transient.cooldown.summary import result_arrays, summarize
+from transient.properties.tables import isobar, saturation_at
+from transient.results.result import Result
+from transient.scenario.analyses import Cooldown
+from transient.scenario.curves import Curve
+from transient.scenario.model import Scenario
+from transient.support.errors import refusal
+from transient.support.typing import Progress
+from transient.thermal.cells import require_wall
+from transient.thermal.fluid_tables import one_phase_tables, require_covered
+from transient.thermal.liquid_needed import entering_enthalpy, liquid_bounds
+from transient.thermal.series import series_of
+from transient.thermal.walls import WallShelf
+
+REFINED = ("cooldown_time", "coolant_mass")
+
+
+def _problem(scenario: Scenario) -> Problem:
+    series, fluid, needed = series_of(scenario), scenario.fluid, set()
+    for name, pipe in scenario.pipes.items():
+        require_wall(name, pipe)
+        if pipe.heat_transfer_coefficient == 0:
+            key = f"pipes.{name}.heat_transfer_coefficient"
+            raise refusal(key, "is zero, so the wall never cools", "Leave it out.")
+        needed |= {"viscosity"} if pipe.friction_factor is None else set()
+        needed |= {"viscosity", "conductivity"} if pipe.heat_transfer_coefficient is None else set()
+    if fluid.temperature is None and fluid.name is None:
+        raise refusal("fluid.temperature", "is missing", "Give the supply's temperature.")
+    tables, boundaries = one_phase_tables(fluid, needed), boundaries_of(series)
+    if boundaries.kind != kinds.BOTH_PRESSURES and min(boundaries.first.y) < 0:
+        end = (
+            series.legs[0].start
+            if boundaries.kind == kinds.FLOW_AND_OUTLET
+            else series.legs[-1].end
+        )
+        raise refusal(f"nodes.{end}.flow", "is negative", "A cooldown takes flow in one direction.")
+    boiling = saturation_at(tables, isobar(tables, boundaries.known_pressure)).temperature
+    supply = fluid.temperature or Curve.constant(boiling)
+    analysis = cast(Cooldown, scenario.analysis)
+    require_covered(tables, "fluid.temperature", *supply.y)
+    require_covered(tables, "analysis.initial_temperature", analysis.initial_temperature)
+    problem = Problem(series, analysis, tables, boundaries, supply, WallShelf(scenario))
+    parts_of(problem)  # puts every material on the shelf, or refuses it
+    return problem
+
+
+def _temperature_warnings(problem: Problem) -> list[str]:
+    """Refuses temperatures that make no cooldown."""
+    start, end = problem.analysis.initial_temperature, problem.farthest_temperature
+    target, (coldest, hottest) = problem.analysis.target_temperature, sorted((start, end))
+    if hottest - coldest < 1e-3:
+        fix = "Give the temperature that the line starts at."
+        raise refusal("analysis.initial_temperature", "is the supply's own temperature", fix)
+    if target is not None and not coldest < target < hottest:
+        raise refusal(
+            "analysis.target_temperature",
+            f"{target:g} K does not lie between the initial temperature, {start:g} K, and the "
+            f"supply's, {end:.5g} K",
+            "The wall only ever approaches the supply's temperature; aim a little short of it.",
+        )
+    fits = [material.fits["specific_heat"] for material in problem.walls.materials]
+    key = (
+        "fluid.temperature"
+        if all(fit.covers(start) for fit in fits)
+        else "analysis.initial_temperature"
+    )
+    return problem.walls.range_warnings(coldest, hottest, refuse_at=key)
+
+
+def _outlet_pressure(problem: Problem) -> float:
+    boundaries = problem.boundaries
+    return (
+        boundaries.known_pressure
+        if boundaries.kind == kinds.INLET_AND_FLOW
+        else boundaries.second.last
+    )
+
+
+def _liquid_estimate(problem: Problem) -> dict | None:
+    """The summary for a supply that boils in the line; None for a gas."""
+    tables, fluid, pressure = (
+        problem.tables,
+        problem.series.scenario.fluid,
+        _outlet_pressure(problem),
+    )
+    if not tables.critical_temperature or pressure >= tables.critical_pressure:
+        return None
+    coldest = min(fluid.temperature.y) if fluid.temperature else None
+    entering = entering_enthalpy(fluid, tables, problem.boundaries.known_pressure, coldest)
+    saturated, start = (
+        saturation_at(tables, isobar(tables, pressure)),
+        problem.analysis.initial_temperature,
+    )
+    if start <= saturated.temperature and pressure > tables.triple_pressure:
+        raise refusal(
+            "analysis.initial_temperature",
+            f"is below the boiling point, {saturated.temperature:.5g} K, so gas would condense",
+            "Start warmer, lower the pressure, or use a gas such as helium.",
+        )
+    if entering >= saturated.vapor_enthalpy - 0.02 * (
+        saturated.vapor_enthalpy - saturated.liquid_enthalpy
+    ):
+        return None
+    end = min(saturated.temperature, coldest or saturated.temperature)
+    warnings = _temperature_warnings(replace(problem, supply_temperature=Curve.constant(end)))
+    heat = heat_to_remove(problem, problem.analysis.target_temperature or end)
+    least, most = liquid_bounds(tables, heat, entering, pressure, start)
+    warnings.append(
+        "The supply is liquid, so this is only an estimate of the liquid needed, without heat "
+        'leak or what stays in the line. For the time and the pressure surge use type = "fill".'
+    )
+    results = {
+        "supply": "liquid",
+        "cooldown_time": None,
+        "heat_removed": heat,
+        "min_liquid_mass": least,
+        "max_liquid_mass": most,
+    }
+    return {"results": results, "warnings": warnings}
+
+
+def check(scenario: Scenario) -> list[str]:
+    problem = _problem(scenario)
+    if estimate := _liquid_estimate(problem):
+        return estimate["warnings"]
+    warnings = _temperature_warnings(problem)
+    prepare(problem)
+    return warnings
+
+
+def run(scenario: Scenario, progress: Progress, refinement: int = 1) -> Result:
+    problem = _problem(scenario)
+    if estimate := _liquid_estimate(problem):
+        return Result.of(scenario, estimate, {})
+    warnings = _temperature_warnings(problem)
+    marched = march(problem, progress, refinement)
+    summary = summarize(marched)
+    summary["warnings"] += warnings
+    return Result.of(scenario, summary, result_arrays(marched))

@@ -1,0 +1,181 @@
+"""Running the marching solver: its grid, its targets and its end."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from transient.cooldown import records as kinds
+from transient.cooldown.estimates import mean_exchanger
+from transient.cooldown.exact import time_to_reach
+from transient.cooldown.kernel import FOREVER, SETTLED_SHARE, advance, settle
+from transient.cooldown.records import FACE, NOW, RUNNING, VALVE, Line, Recording
+from transient.cooldown.setup import Layout, Problem, build_line
+from transient.support.errors import SolverError, TransientError, refusal
+from transient.support.typing import Progress
+from transient.thermal.cells import share_cells
+from transient.thermal.history import new_history
+
+FEWEST_CELLS = 50
+MOST_CELLS = 4000
+CELLS_PER_XI = 1.5
+TOLERANCE = 4e-4  # of a step, as a share of the whole change of temperature
+MOST_UPDATES = 1e11
+_UPDATES_PER_SLICE = 3e5
+
+
+@dataclass(frozen=True)
+class March:
+    problem: Problem
+    line: Line
+    layout: Layout
+    recording: Recording
+    has_final_state: bool
+    mass_error: float
+    energy_error: float
+
+    @property
+    def run(self) -> np.void:
+        return self.line.run[0]
+
+
+def _failure(problem: Problem, line: Line, layout: Layout) -> TransientError:
+    run, legs = line.run[0], problem.series.legs
+    status, when = run["status"], f"at {run['time']:.5g} s"
+    if status == kinds.CANNOT_PASS:
+        problem_text = f"the line cannot pass this flow {when}: it chokes, or a valve is shut"
+        end = legs[0].start if run["boundaries"] == kinds.FLOW_AND_OUTLET else legs[-1].end
+        return refusal(f"nodes.{end}.flow", problem_text, "Lower the flow, or give two pressures.")
+    if status == kinds.REVERSED:
+        fix = "Keep the supply above the outlet's pressure, and give the line some friction."
+        return refusal(f"nodes.{legs[0].start}.pressure", f"sets no forward flow {when}", fix)
+    if run["inlet_pressure"] > line.tables.pressures[-1]:
+        needed = f"this flow needs more than {line.tables.pressures[-1] / 1e5:.0f} bar {when}"
+        return refusal(f"nodes.{legs[0].start}.flow", needed, "Check the flow and the bores.")
+    if status == kinds.OUT_OF_TABLES:
+        pipe = next(
+            (name for name, cells in layout.pipes.items() if run["fault"] < cells.stop),
+            legs[-1].name,
+        )
+        temperature = line.cells["gas_temperature"][run["fault"], NOW]
+        return SolverError(
+            f"{when} the gas in {pipe} is at {temperature:.4g} K, outside its tables"
+        )
+    return SolverError(f"{when} no step was short enough to converge")
+
+
+def _copy(line: Line) -> Line:
+    return line._replace(cells=line.cells.copy(), run=line.run.copy())
+
+
+def _start(problem: Problem, counts: dict[str, int], refinement: int) -> tuple[Line, Layout]:
+    """The warm line, with its flow established."""
+    line, layout = build_line(problem, counts)
+    change = abs(problem.analysis.initial_temperature - problem.farthest_temperature)
+    line.run["tolerance"] = TOLERANCE * change / refinement**2
+    settle(line, 0.0, False, 4)
+    if line.run[0]["status"] != RUNNING:
+        raise _failure(problem, line, layout)
+    line.cells["outflow"] = line.run["flow"]
+    line.cells["highest"] = line.cells["lowest"] = line.cells["settled_pressure"]
+    return line, layout
+
+
+def _flows(line: Line) -> list[float]:
+    """The flow through the warm line at each bend of the schedules."""
+    flows = []
+    for time in line.corners[:-1][:: math.ceil(len(line.corners) / 100)]:
+        for nudge in (1 - 1e-9, 1 + 1e-9):
+            trial = _copy(line)
+            settle(trial, time * nudge + 1e-12, False, 2)
+            flows.append(float(trial.run["flow"][0]))
+    return flows
+
+
+def _set_targets(problem: Problem, line: Line) -> bool:
+    """From the state that the line tends to, if the flow goes on. Returns whether it does."""
+    final, cells, analysis = _copy(line), line.cells, problem.analysis
+    settle(final, FOREVER, True, 8)
+    flows_on = final.run["flow"][0] > 0
+    temperatures = final.cells["wall_temperature"][:, NOW]
+    flows_on = flows_on and final.run["status"][0] == RUNNING and np.isfinite(temperatures).all()
+    cells["final_temperature"] = temperatures if flows_on else problem.farthest_temperature
+    to_go = analysis.initial_temperature - cells["final_temperature"]
+    whole = abs(analysis.initial_temperature - problem.farthest_temperature)
+    cells["settled_within"] = (1 - SETTLED_SHARE) * np.maximum(np.abs(to_go), 0.02 * whole)
+    cells["target"] = analysis.target_temperature or (
+        cells["final_temperature"] + problem.cooling * cells["settled_within"]
+    )
+    hopeless = problem.cooling * (cells["final_temperature"] - cells["target"]) >= 0
+    if analysis.target_temperature is None:
+        # A wall that the gas does not bring nearer to its own temperature is never cooled.
+        hopeless = problem.cooling * (analysis.initial_temperature - cells["target"]) <= 0
+        cells["target"][hopeless] = problem.farthest_temperature
+    line.run["stops_when_settled"] = hopeless[cells["kind"] != VALVE].any()
+    return bool(flows_on)
+
+
+def prepare(problem: Problem, refinement: int = 1) -> tuple[Line, Layout, bool]:
+    analysis, names = problem.analysis, [leg.name for leg, _ in problem.series.pipes()]
+    flow = max(_flows(_start(problem, dict.fromkeys(names, 8), 1)[0]))
+    if flow <= 0:
+        key = f"nodes.{problem.series.legs[0].start}"
+        raise refusal(
+            key, "no gas ever flows into the line", "Check the flow, pressures and valves."
+        )
+    exchanger = mean_exchanger(problem, flow, problem.boundaries.known_pressure)
+    cells = analysis.cells or min(max(CELLS_PER_XI * exchanger.xi, FEWEST_CELLS), MOST_CELLS)
+    weights = dict(zip(names, exchanger.conductances, strict=False))
+    counts = share_cells(weights, refinement * cells, 2 * refinement)
+    line, layout = _start(problem, counts, refinement)
+    flows_on = _set_targets(problem, line)
+    parts = exchanger.wall_capacity, exchanger.conductance, exchanger.capacity_rate
+    expected = float(time_to_reach(SETTLED_SHARE, *parts, exchanger.transit_time))
+    run, last_bend = line.run, line.corners[-2]
+    run["ends_by_itself"] = analysis.duration is None
+    run["latest_end"] = analysis.duration or (
+        last_bend + 1e4 * expected if flows_on or not last_bend else last_bend
+    )
+    longest = min(analysis.duration or math.inf, max(expected, last_bend / 10)) / 100
+    longest = analysis.time_step or max(longest, (analysis.duration or 0) / 2000)
+    run["longest_step"] = longest / refinement
+    run["step"] = 1e-4 * min(longest, expected / max(exchanger.xi, 1))
+    if (analysis.duration or expected) / run["longest_step"][0] * len(line.cells) > MOST_UPDATES:
+        problem_text = f"the run would take more than the limit of {MOST_UPDATES:.0e} cell updates"
+        raise refusal("analysis.time_step", problem_text, "Give a longer one, or leave it out.")
+    return line, layout, flows_on
+
+
+def _contents(line: Line) -> tuple[float, float]:
+    cells = line.cells[line.cells["kind"] != FACE]
+    mass = cells["gas_mass"][:, NOW]
+    return mass.sum(), mass @ cells["enthalpy"][:, NOW] + cells["wall_mass"] @ cells["wall_energy"][
+        :, NOW
+    ]
+
+
+def _share_done(line: Line, start: float) -> float:
+    run, cells = line.run[0], line.cells[line.cells["kind"] != VALVE]
+    if not run["ends_by_itself"]:
+        return run["time"] / run["latest_end"]
+    to_go = np.abs(start - cells["final_temperature"]).sum()
+    return min(np.abs(start - cells["wall_temperature"][:, NOW]).sum() / max(to_go, 1e-9), 1.0)
+
+
+def march(problem: Problem, progress: Progress, refinement: int) -> March:
+    line, layout, flows_on = prepare(problem, refinement)
+    points, lumps = layout.points.cell, np.array(list(layout.lumps.values()), dtype=np.int64)
+    frames = new_history(900, 4 * len(points))
+    samples = new_history(3000, 2 * len(layout.nodes) + len(lumps))
+    recording = Recording(points, layout.nodes, lumps, frames, samples)
+    run, (mass, energy) = line.run[0], _contents(line)
+    while run["status"] == RUNNING:
+        advance(line, recording, math.ceil(_UPDATES_PER_SLICE / len(line.cells)))
+        progress(_share_done(line, problem.analysis.initial_temperature))
+    if run["status"] != kinds.FINISHED:
+        raise _failure(problem, line, layout)
+    final_mass, final_energy = _contents(line)
+    mass_error = (run["net_mass"][NOW] - final_mass + mass) / (mass + run["supplied"][NOW])
+    exchanged = abs(run["removed"]) + abs(run["heat_leak"]) * run["time"] + 1e-9 * abs(energy)
+    energy_error = (run["net_energy"][NOW] - final_energy + energy) / exchanged
+    return March(problem, line, layout, recording, flows_on, mass_error, energy_error)

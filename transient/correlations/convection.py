@@ -1,0 +1,35 @@
+"""Forced convection of one phase in a pipe."""
+
+import numpy as np
+
+from transient.correlations.friction import TURBULENT_FROM, turbulent_share
+from transient.support.compiled import compiled
+from transient.support.typing import Values
+
+LAMINAR_NUSSELT = 3.66
+GNIELINSKI_REYNOLDS = (TURBULENT_FROM, 5e6)
+GNIELINSKI_PRANDTL = (0.5, 2000.0)
+
+
+@compiled
+def gnielinski(reynolds: Values, prandtl: Values) -> Values:
+    """Nusselt's number in turbulent flow (Gnielinski 1976), with Petukhov's friction factor.
+
+    Range: Re from 3000 to 5e6, Pr from 0.5 to 2000.
+
+    >>> round(float(gnielinski(1e5, 0.7)), 1)
+    178.6
+    """
+    root = 1 / (np.sqrt(8.0) * (0.79 * np.log(reynolds) - 1.64))
+    return root**2 * (reynolds - 1000) * prandtl / (1 + 12.7 * root * (prandtl ** (2 / 3) - 1))
+
+
+@compiled
+def pipe_nusselt(reynolds: Values, prandtl: Values) -> Values:
+    """3.66 in laminar flow, Gnielinski's value from Re = 4000, and a blend from 2300.
+
+    >>> float(pipe_nusselt(1000.0, 0.7))
+    3.66
+    """
+    turbulent = gnielinski(np.maximum(reynolds, TURBULENT_FROM), prandtl)
+    return LAMINAR_NUSSELT + turbulent_share(reynolds) * (turbulent - LAMINAR_NUSSELT)

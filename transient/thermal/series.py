@@ -1,0 +1,89 @@
+"""A scenario's links as one line, from end to end."""
+
+from dataclasses import dataclass
+
+from transient.scenario.links import Link, Pipe, Valve
+from transient.scenario.model import Scenario
+from transient.scenario.nodes import Inflow, Node, Outflow, Reservoir
+from transient.support.errors import listing, refusal
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A link as the line meets it, which may be against the link's own direction."""
+
+    name: str
+    link: Link
+    start: str
+    end: str
+
+    @property
+    def direction(self) -> int:
+        return 1 if self.link.from_ == self.start else -1
+
+
+@dataclass(frozen=True)
+class Series:
+    scenario: Scenario
+    legs: list[Leg]
+
+    @property
+    def node_names(self) -> list[str]:
+        return [self.legs[0].start, *(leg.end for leg in self.legs)]
+
+    @property
+    def inlet(self) -> Node:
+        return self.scenario.all_nodes[self.legs[0].start]
+
+    @property
+    def outlet(self) -> Node:
+        return self.scenario.all_nodes[self.legs[-1].end]
+
+    def pipes(self) -> list[tuple[Leg, Pipe]]:
+        return [(leg, leg.link) for leg in self.legs if isinstance(leg.link, Pipe)]
+
+    def valves(self) -> list[tuple[Leg, Valve]]:
+        return [(leg, leg.link) for leg in self.legs if isinstance(leg.link, Valve)]
+
+
+def _supply_rank(node: Node) -> tuple[int, float]:
+    if isinstance(node, Inflow):
+        return 3, 0.0
+    if isinstance(node, Reservoir):
+        return 2, max(node.pressure.y)
+    return (0 if isinstance(node, Outflow) else 1), 0.0
+
+
+def series_of(scenario: Scenario) -> Series:
+    """The line from its supply: an inflow, or else the reservoir of the higher pressure."""
+    analysis, links_at = scenario.analysis.type, dict[str, list[str]]()
+    for name, link in scenario.links.items():
+        for node in (link.from_, link.to):
+            links_at.setdefault(node, []).append(name)
+    fix = "Keep one path of pipes and valves, and run each branch as a scenario of its own."
+    for node, names in links_at.items():
+        if len(names) > 2:
+            problem = (
+                f"the line branches here into {listing(names)}; a {analysis} needs one in series"
+            )
+            raise refusal(f"nodes.{node}", problem, fix)
+        if len(names) == 2 and scenario.all_nodes[node].type != "junction":
+            kind = scenario.all_nodes[node].type
+            problem = f"a {kind} in mid-line is a branch, and a {analysis} needs a line in series"
+            raise refusal(f"nodes.{node}", problem, "Put it at an end of the line.")
+    ends = [node for node, names in links_at.items() if len(names) == 1]
+    legs: list[Leg] = []
+    if len(ends) == 2:
+        node = max(ends, key=lambda name: _supply_rank(scenario.all_nodes[name]))
+        while onward := [name for name in links_at[node] if not legs or name != legs[-1].name]:
+            link = scenario.links[onward[0]]
+            legs.append(Leg(onward[0], link, node, link.to if link.from_ == node else link.from_))
+            node = legs[-1].end
+    if len(legs) != len(scenario.links):
+        raise refusal("pipes", f"a {analysis} needs one line in series, not a loop or several", fix)
+    series = Series(scenario, legs)
+    for leg, valve in series.valves():
+        if valve.flow_area is None:
+            problem = f"cannot size a valve in a {analysis}"
+            raise refusal(f"valves.{leg.name}.initial_flow", problem, "Give kv or cv.")
+    return series
