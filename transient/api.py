@@ -14,7 +14,11 @@ from transient.support.typing import Progress
 Source = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 
 # Each module has check(scenario), run(scenario, progress, refinement) and REFINED.
-_ANALYSES = {"surge": "transient.surge.analysis", "cooldown": "transient.cooldown.analysis"}
+_ANALYSES = {
+    "surge": "transient.surge.analysis",
+    "cooldown": "transient.cooldown.analysis",
+    "steady": "transient.steady.analysis",
+}
 
 GRID_TOLERANCE = 0.03
 

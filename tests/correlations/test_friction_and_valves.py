@@ -19,7 +19,9 @@ def test_colebrook_matches_fluids(log_reynolds, log_roughness):
 @given(st.floats(3.61, 7.47), st.floats(-7, -1.3))
 def test_the_kernels_friction_curve_is_within_two_percent(log_reynolds, log_roughness):
     reynolds, roughness = 10**log_reynolds, 10**log_roughness
-    terms = turbulent_terms(np.array([roughness]), np.array([1e5]))[0]
+    terms = turbulent_terms(lambda re: colebrook(re, roughness), np.array([1e5]), np.array([True]))[
+        0
+    ]
     factor = np.polynomial.polynomial.polyval(reynolds**-0.25, terms)
     assert factor == pytest.approx(Clamond(reynolds, roughness), rel=0.02)
 

@@ -3,6 +3,7 @@
 import re
 
 from tests.lines import ROOT
+from tests.validation import manifold
 from tests.validation.measurements import TABLES
 
 PAGE = ROOT / "docs" / "validation.md"
@@ -26,5 +27,6 @@ if __name__ == "__main__":
     page = PAGE.read_text("utf-8")
     for name, measurements in TABLES.items():
         page = block(name).sub(rf"\g<1>{table(measurements)}\n\g<2>", page)
+    page = block("manifold").sub(rf"\g<1>{manifold.table()}\n\g<2>", page)
     PAGE.write_text(page, "utf-8")
     print(page)

@@ -15,7 +15,7 @@ from transient.cooldown.records import (
     VALVE,
     Line,
 )
-from transient.correlations.valve_flow import CHOKING_DROP, gas_valve_flux
+from transient.correlations.valve_flow import CHOKING_DROP, valve_flux
 from transient.support.compiled import compiled, inlined
 from transient.support.constants import GRAVITY
 from transient.support.records import value_at
@@ -56,7 +56,7 @@ def before_valve(flux: float, outlet: float, flow_work: float) -> float:
     low, high = outlet, outlet + 3 * flux * math.sqrt(flow_work)
     for _ in range(44):
         middle = 0.5 * (low + high)
-        if gas_valve_flux(middle, outlet, middle / flow_work) < flux:
+        if valve_flux(middle - outlet, CHOKING_DROP * middle, middle / flow_work, 1.0) < flux:
             low = middle
         else:
             high = middle

@@ -17,6 +17,7 @@ from transient.correlations.ranges import check_range, gathering
 from transient.results.axes import label_axis, time_axis
 from transient.results.checks import at_most
 from transient.results.result import Variable, rows_by_name
+from transient.thermal.ducts import check_friction_range
 
 
 def _name_of(march: March, cell: int) -> str:
@@ -131,6 +132,12 @@ def summarize(march: March) -> dict[str, Any]:
     warnings = list(_warnings(march, exchanger))
     with gathering(warnings):
         by_hand = _hand_times(march, exchanger)
+        for leg, pipe in march.problem.series.pipes():
+            inside = cells[march.layout.pipes[leg.name]]
+            mean_flow = run["supplied"][NOW] / run["time"]
+            check_friction_range(
+                pipe, mean_flow * inside["bore"] / inside["area"] / inside["viscosity"]
+            )
         if (cells["given_film"] < 0).any():
             reynolds = run["highest_reynolds"]
             check_range("Gnielinski's film", "Reynolds number", reynolds, 0, GNIELINSKI_REYNOLDS[1])

@@ -36,12 +36,18 @@ def turbulent_share(reynolds: Values) -> Values:
 
 
 @compiled
+def with_laminar(reynolds: Values, turbulent_factor: Values) -> Values:
+    share = turbulent_share(reynolds)
+    return (1 - share) * 64 / reynolds + share * turbulent_factor
+
+
+@compiled
 def darcy_factor(reynolds: Values, relative_roughness: Values) -> Values:
     """Darcy's factor at any Re above zero: 64/Re, Colebrook's, and a blend from 2300 to 4000.
 
     >>> float(darcy_factor(1000.0, 0.0))
     0.064
     """
-    share = turbulent_share(reynolds)
-    turbulent = colebrook(np.maximum(reynolds, LAMINAR_UP_TO), relative_roughness)
-    return (1 - share) * 64 / reynolds + share * turbulent
+    return with_laminar(
+        reynolds, colebrook(np.maximum(reynolds, LAMINAR_UP_TO), relative_roughness)
+    )

@@ -42,6 +42,7 @@ def check_range(
     model: str, quantity: str, values: Values, low: float, high: float, unit: str = ""
 ) -> None:
     """Issue a RangeWarning if any value is outside; within `gathering`, note it instead."""
+    values = np.asarray(values, dtype=float)
     lowest, highest = np.min(values, initial=math.inf), np.max(values, initial=-math.inf)
     if lowest >= low - 1e-3 * abs(low) and highest <= high + 1e-3 * abs(high):
         return

@@ -1,22 +1,33 @@
-"""The flow of a gas through a valve."""
+"""The flow of a gas, a liquid or both through a valve, after IEC 60534-2-1."""
 
 import numpy as np
 
 from transient.support.compiled import compiled
 from transient.support.typing import Values
 
-# The share of its inlet pressure that a typical globe valve can drop before it chokes.
+# Of a typical globe valve: x_T F_γ, the share of its inlet pressure that a gas can drop, and F_L.
 CHOKING_DROP = 0.7
+PRESSURE_RECOVERY = 0.9
 
 
 @compiled
-def gas_valve_flux(inlet_pressure: Values, outlet_pressure: Values, density: Values) -> Values:
-    """Mass flow over the valve's flow area, with the expansion factor of IEC 60534-2-1.
+def choking_drop(
+    inlet_pressure: Values, void: Values, vapor_pressure: Values, critical_pressure: Values
+) -> Values:
+    """The drop past which the flow grows no more. It is taken as linear in the void."""
+    flashing = vapor_pressure * (0.96 - 0.28 * np.sqrt(vapor_pressure / critical_pressure))
+    as_liquid = PRESSURE_RECOVERY**2 * (inlet_pressure - flashing)
+    return as_liquid + void * (CHOKING_DROP * inlet_pressure - as_liquid)
 
-    `density` is the inlet's. Range: turbulent flow; x_T F_γ is taken as 0.7.
 
-    >>> round(float(gas_valve_flux(10e5, 1e5, 10.0)))
+@compiled
+def valve_flux(drop: Values, most_drop: Values, density: Values, void: Values) -> Values:
+    """Mass flow over the valve's flow area. `density` and `void` are the inlet's.
+
+    Range: turbulent flow. A gas, whose void is 1, gets the standard's expansion factor.
+
+    >>> round(float(valve_flux(9e5, choking_drop(10e5, 1.0, 0.0, 1.0), 10.0, 1.0)))
     2494
     """
-    share = np.minimum(1 - outlet_pressure / inlet_pressure, CHOKING_DROP)
-    return (1 - share / (3 * CHOKING_DROP)) * np.sqrt(2 * density * inlet_pressure * share)
+    drop = np.minimum(drop, most_drop)
+    return (1 - void * drop / (3 * most_drop)) * np.sqrt(2 * density * drop)

@@ -78,7 +78,11 @@ def _through_pipe(result: Result, graph: LinkGraph, pipe: str) -> tuple[str, lis
     supplies = [name for name, kind in declared.items() if kind == "inflow"]
     supplies = supplies or [name for name, kind in declared.items() if kind == "reservoir"]
     nodes = result.summary["nodes"]
-    start = max(supplies, key=lambda n: nodes.get(n, {}).get("initial_pressure", 0), default=None)
+    start = max(
+        supplies,
+        key=lambda n: nodes[n].get("initial_pressure") or nodes[n].get("pressure", 0),
+        default=None,
+    )
     if start is None:
         start = near
         for behind in graph.farthest(near, {far}):
@@ -101,7 +105,9 @@ def route_of(result: Result, path: Sequence[str] | None = None) -> Route:
                 raise refusal("path", f"{quoted(name)} is not a node", suggestion(name, known))
         node, links = path[0], [i for a, b in pairwise(path) for i in graph.links_between(a, b)]
     else:
-        peak = result.summary["results"].get("max_pressure_pipe") or str(result["point_pipe"][0])
+        results = result.summary["results"]
+        peak = results.get("max_pressure_pipe") or results.get("boiling_start_pipe")
+        peak = peak or str(result["point_pipe"][0])
         node, links = _through_pipe(result, graph, peak)
     points, distances, nodes = [], [], [(node, 0.0)]
     for link in links:

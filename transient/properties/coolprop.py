@@ -112,6 +112,7 @@ def liquid_state(name: str, pressure: float, temperature: float) -> dict[str, fl
             "density": state.rhomass(),
             "bulk_modulus": state.rhomass() * state.speed_sound() ** 2,
             "specific_heat": state.cpmass(),
+            "joule_thomson": state.first_partial_deriv(coolprop.iT, coolprop.iP, coolprop.iHmass),
             "viscosity": optional(state.viscosity),
             "conductivity": optional(state.conductivity),
         }

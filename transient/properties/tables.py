@@ -184,6 +184,17 @@ def one_phase_at(tables: FluidTables, at: Isobar, enthalpy: float, is_liquid: bo
 
 
 @compiled
+def flash_pressure(tables: FluidTables, enthalpy: float) -> float:
+    """The pressure at which a liquid of this enthalpy starts to boil."""
+    table, low, high = tables.saturation, 0, len(tables.saturation) - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if table[middle, 2] < enthalpy else (low, middle)
+    share = (enthalpy - table[low, 2]) / max(table[high, 2] - table[low, 2], 1e-9)
+    return table[low, 0] + min(max(share, 0.0), 1.0) * (table[high, 0] - table[low, 0])
+
+
+@compiled
 def enthalpy_at(tables: FluidTables, pressure: float, temperature: float, is_liquid: bool) -> float:
     """Newton's method, with bisection where the specific heat peaks."""
     at = isobar(tables, pressure)

@@ -1,8 +1,8 @@
 """From TOML or Python to a validated, immutable model in SI."""
 
-from transient.scenario.analyses import Cooldown, Surge
+from transient.scenario.analyses import Cooldown, Steady, Surge
 from transient.scenario.fluid import Fluid
-from transient.scenario.links import Pipe, Valve
+from transient.scenario.links import Packing, Pipe, Valve
 from transient.scenario.loader import load
 from transient.scenario.materials import LumpedMass, Material
 from transient.scenario.model import Scenario
@@ -16,9 +16,11 @@ __all__ = [
     "LumpedMass",
     "Material",
     "Outflow",
+    "Packing",
     "Pipe",
     "Reservoir",
     "Scenario",
+    "Steady",
     "Surge",
     "Valve",
     "load",

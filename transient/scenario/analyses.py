@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from transient.scenario.quantities import CoolingRate, Duration, Pressure, Temperature
+from transient.scenario.quantities import SHARE, CoolingRate, Duration, Pressure, Temperature
 from transient.scenario.table import Table
 
 Cells = Annotated[int, Field(ge=4, le=100_000, strict=True)]
@@ -33,4 +33,11 @@ class Cooldown(Table):
     max_cooling_rate: CoolingRate | None = None
 
 
-Analysis = Annotated[Surge | Cooldown, Field(discriminator="type")]
+class Steady(Table):
+    """Pressure, temperature and quality along lines that take up heat."""
+
+    type: Literal["steady"] = "steady"
+    pump_efficiency: Annotated[float, SHARE.between(0.01)] = 0.7
+
+
+Analysis = Annotated[Surge | Cooldown | Steady, Field(discriminator="type")]

@@ -27,6 +27,8 @@ class Liquid:
     bulk_modulus: float | None = None
     viscosity: float | None = None
     vapor_pressure: float | None = None
+    specific_heat: float | None = None
+    joule_thomson: float | None = None
 
 
 class Fluid(Table):
@@ -82,7 +84,7 @@ class Fluid(Table):
             except coolprop.PropertyError as error:
                 key = "fluid.quality" if self.temperature is None else "fluid.temperature"
                 raise refusal(key, str(error), "Check the temperature and the pressure.") from None
-        given = {key: getattr(self, key) for key in Liquid.__dataclass_fields__}
+        given = {key: getattr(self, key, None) for key in Liquid.__dataclass_fields__}
         given["temperature"] = self.steady_temperature
         merged: dict = {key: known.get(key) if x is None else x for key, x in given.items()}
         return Liquid(**merged)

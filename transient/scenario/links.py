@@ -39,12 +39,36 @@ class Link(Table):
     to: Name
 
 
+class Packing(Table):
+    """Spheres that fill a pipe."""
+
+    sphere_diameter: Length
+    porosity: Annotated[float, SHARE.between(0.2, 0.95)]
+    model: Literal["ergun", "regen", "zyuzko", "vazisova"] = "ergun"
+    material: Name | None = None
+
+
+TwoPhaseModel = Literal[
+    "homogeneous",
+    "martinelli",
+    "son_filippov",
+    "friedel",
+    "muller_steinhagen_heck",
+    "mao",
+    "bi",
+    "guo",
+]
+COIL_MODELS = ("mao", "bi", "guo")
+
+
 class Pipe(Link):
     rivals = (
         ("diameter", "nominal_size"),
         ("wall_thickness", "schedule"),
         ("diameter", "schedule"),
         ("heat_flux", "heat_leak"),
+        ("coil_diameter", "packing"),
+        ("friction_factor", "packing"),
     )
 
     length: Length
@@ -61,6 +85,10 @@ class Pipe(Link):
     heat_flux: HeatFlux | None = None
     heat_leak: HeatPerLength | None = None
     heat_transfer_coefficient: FilmCoefficient | None = None
+    coil_diameter: Length | None = None
+    packing: Packing | None = None
+    two_phase_model: TwoPhaseModel | None = None
+    psi: Annotated[float, NUMBER.between(0.01, 100)] | None = None
 
     def check(self) -> None:
         self.require_one_of("diameter", "nominal_size")
@@ -68,6 +96,16 @@ class Pipe(Link):
             self.require_one_of("schedule")
         if self.roughness > 0.25 * self.bore:
             raise refusal("roughness", "is more than a quarter of the bore", "Check the units.")
+        if self.coil_diameter is not None and self.coil_diameter <= self.bore:
+            raise refusal("coil_diameter", "is no larger than the bore", "Check the units.")
+        if self.packing and self.packing.sphere_diameter > self.bore / 2:
+            raise refusal("packing.sphere_diameter", "is over half the bore", "Check the units.")
+        if self.two_phase_model in COIL_MODELS and self.coil_diameter is None:
+            raise refusal(
+                "two_phase_model", f"{self.two_phase_model} is for coils", "Add coil_diameter."
+            )
+        if self.psi is not None and self.two_phase_model != "homogeneous":
+            raise refusal("psi", "belongs to one model", 'Add two_phase_model = "homogeneous".')
 
     def _section(self) -> tuple[float, float | None]:
         if self.diameter is not None:
@@ -86,6 +124,10 @@ class Pipe(Link):
     @property
     def area(self) -> float:
         return math.pi / 4 * self.bore**2
+
+    @property
+    def curvature(self) -> float:
+        return self.bore / self.coil_diameter if self.coil_diameter else 0.0
 
     @property
     def wall_area(self) -> float:

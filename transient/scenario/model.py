@@ -114,8 +114,20 @@ class Scenario(Table, metaclass=_CrossChecking):
         names = (name for link in self.links.values() for name in (link.from_, link.to))
         return {name: self.nodes.get(name, _PLAIN_JUNCTION) for name in names}
 
+    def key_of(self, link: str) -> str:
+        return next(f"{key}.{link}" for key in LINK_SECTIONS if link in getattr(self, key))
+
     def rise(self, link: Link) -> float:
         return self.all_nodes[link.to].elevation - self.all_nodes[link.from_].elevation
+
+    def refuse_pipes_with(self, *keys: str) -> None:
+        """For an analysis in which a coil or a packed bed has no meaning."""
+        kinds = {"coil_diameter": "a coil", "packing": "a packed bed"}
+        for name, pipe in self.pipes.items():
+            for key in (key for key in keys if getattr(pipe, key) is not None):
+                problem = f"the {self.analysis.type} analysis has no model of {kinds[key]}"
+                fix = "Stand in for it with a loss_coefficient, or use another analysis."
+                raise ScenarioError(Mistake(f"pipes.{name}.{key}", problem, fix))
 
     def material(self, name: str) -> WallMaterial:
         return self.materials.get(name, Material()).resolved(name)

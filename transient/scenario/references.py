@@ -66,15 +66,20 @@ def reference_mistakes(tables: Mapping[str, Any]) -> Iterator[Mistake]:
     if set(tables) >= {"pipes"}:
         yield from _node_mistakes(tables)
     materials = _section(tables, "materials")
-    for section in ("pipes", "masses"):
-        for name, table in _section(tables, section).items():
-            material = table.get("material")
-            if not isinstance(material, str | int):
-                continue
-            if str(material) not in materials and not built_in_name(str(material)):
-                fix = suggestion(str(material), [*materials, *MATERIAL_NAMES])
-                problem = f"{quoted(material)} is neither built in nor a [materials.NAME] table"
-                yield Mistake(f"{section}.{name}.material", problem, fix)
+    users = {
+        f"{key}.{name}": table
+        for key in ("pipes", "masses")
+        for name, table in _section(tables, key).items()
+    }
+    users |= {f"{key}.packing": table.get("packing") for key, table in users.items()}
+    for key, table in users.items():
+        material = table.get("material") if isinstance(table, Mapping) else None
+        if not isinstance(material, str | int):
+            continue
+        if str(material) not in materials and not built_in_name(str(material)):
+            fix = suggestion(str(material), [*materials, *MATERIAL_NAMES])
+            problem = f"{quoted(material)} is neither built in nor a [materials.NAME] table"
+            yield Mistake(f"{key}.material", problem, fix)
     owners: dict[str, str] = {}
     for section in LINK_SECTIONS:
         for name in _section(tables, section):

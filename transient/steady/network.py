@@ -49,7 +49,7 @@ class Network:
         return self.outflow + leaving
 
 
-def _solve_linear(rows: Integers, columns: Integers, entries: Floats, right: Floats) -> Floats:
+def solve_linear(rows: Integers, columns: Integers, entries: Floats, right: Floats) -> Floats:
     size = len(right)
     if size <= _DENSE_UP_TO:
         matrix = np.zeros((size, size))
@@ -105,7 +105,7 @@ def solve_network(network: Network, law: LossLaw, typical_flow: Floats) -> tuple
         if settled and np.abs(surplus).max(initial=0) <= TOLERANCE * flow_scale:
             return flow, pressure
         entries = np.concatenate([np.maximum(slope[links], least_slope), signs])
-        change = _solve_linear(rows, columns, entries, np.concatenate([unmet, surplus]))
+        change = solve_linear(rows, columns, entries, np.concatenate([unmet, surplus]))
         if not np.isfinite(change).all():
             break
         # Full steps can cycle on a law with kinks.

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from transient.correlations.ranges import gathering
 from transient.support.errors import listing
 from transient.support.typing import Flags
 from transient.surge.arrays import pipe_flows
 from transient.surge.extremes import cavity_volumes, pipe_extremes
 from transient.surge.grid import event_end, shortest_event
 from transient.surge.simulation import Simulation
+from transient.thermal.ducts import check_friction_range
 
 MOST_MACH = 0.05
 MOST_COMPRESSION = 0.02
@@ -37,8 +39,14 @@ def _assumptions(run: Simulation, results: dict[str, Any]) -> Iterator[str]:
             f"The pressure swing compresses the liquid by {compression:.0%}, but density and wave "
             "speed are held constant. A real liquid stiffens, so the peak may be higher."
         )
-    if (rough := np.isnan(pipes.given_factor) & (pipes.relative_roughness > ROUGHEST)).any():
-        yield f"The roughness of {_named(run, rough)} is past Colebrook's range, 5% of the bore."
+    out_of_range: list[str] = []
+    with gathering(out_of_range):
+        reynolds = speed * liquid.density * pipes.area * pipes.reynolds_per_flow
+        for index in np.flatnonzero((pipes.curvature > 0) | (pipes.relative_roughness > ROUGHEST)):
+            check_friction_range(
+                run.system.scenario.pipes[pipes.names[index]], max(reynolds[index], 1)
+            )
+    yield from out_of_range
     if not results["cavitation"]:
         return
     yield (

@@ -5,13 +5,13 @@ and is fitted to each pipe's friction curve and made exact at its initial flow.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from transient.correlations.friction import (
     LAMINAR_UP_TO,
     TURBULENT_FROM,
-    colebrook,
     turbulent_share,
 )
 from transient.support.compiled import compiled, inlined
@@ -45,14 +45,15 @@ def _powers(reynolds: Floats) -> Floats:
     return reynolds[..., np.newaxis] ** (-0.25 * np.arange(_TERMS))
 
 
-def turbulent_terms(relative_roughness: Floats, exact_at: Floats) -> Floats:
-    """For each pipe, the polynomial nearest to Colebrook's factor in relative terms."""
-    distinct, which = np.unique(relative_roughness, return_inverse=True)
-    factors = colebrook(_FITTED_REYNOLDS, distinct[:, np.newaxis])
-    terms = np.linalg.pinv(_powers(_FITTED_REYNOLDS) / factors[..., np.newaxis]).sum(axis=-1)[which]
+def turbulent_terms(factor: Callable[[Floats], Floats], exact_at: Floats, chosen: Flags) -> Floats:
+    """For each chosen pipe, the polynomial nearest to its turbulent `factor` in relative terms."""
+    if not chosen.any():
+        return np.empty((0, _TERMS))
+    factors = factor(_FITTED_REYNOLDS[:, np.newaxis]).T[chosen]
+    terms = np.linalg.pinv(_powers(_FITTED_REYNOLDS) / factors[..., np.newaxis]).sum(axis=-1)
     exact_at = np.where(exact_at > LAMINAR_UP_TO, exact_at, 1e5)
-    fitted = (terms * _powers(exact_at)).sum(axis=-1)
-    return terms * (colebrook(exact_at, relative_roughness) / fitted)[:, np.newaxis]
+    fitted = (terms * _powers(exact_at[chosen])).sum(axis=-1)
+    return terms * (factor(exact_at)[chosen] / fitted)[:, np.newaxis]
 
 
 def friction_laws(system: System, start: Start, chosen: Flags, reaches: Floats) -> Records:
@@ -60,13 +61,13 @@ def friction_laws(system: System, start: Start, chosen: Flags, reaches: Floats) 
     pipes = system.pipes
     per_head = (pipes.head_per_flow_squared / pipes.impedance**2 / reaches)[chosen]
     reynolds_per_flow = (pipes.reynolds_per_flow / pipes.impedance)[chosen]
-    reynolds = (np.abs(start.pipe_flow) * pipes.reynolds_per_flow)[chosen]
+    reynolds = np.abs(start.pipe_flow) * pipes.reynolds_per_flow
     return records(
         FRICTION_LAW,
         len(per_head),
         reynolds_per_flow=reynolds_per_flow,
         viscous=per_head * (pipes.length / pipes.bore)[chosen] / reynolds_per_flow,
-        turbulent=turbulent_terms(pipes.relative_roughness[chosen], reynolds),
+        turbulent=turbulent_terms(pipes.turbulent_factor, reynolds, chosen),
         fittings=per_head * pipes.loss_coefficient[chosen],
         static_drop=(pipes.static_drop / reaches)[chosen],
     )

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from transient.correlations.friction import darcy_factor
+from transient.correlations.coils import ito_turbulent
+from transient.correlations.friction import LAMINAR_UP_TO, colebrook, with_laminar
 from transient.correlations.water_hammer import anchoring_factor, effective_modulus, wave_speed
 from transient.scenario.fluid import Liquid
 from transient.scenario.links import Pipe
@@ -32,6 +33,7 @@ class Pipes:
     wave_speed: Floats
     given_factor: Floats
     relative_roughness: Floats
+    curvature: Floats
     loss_coefficient: Floats
 
     @property
@@ -56,9 +58,17 @@ class Pipes:
     def reynolds_per_flow(self) -> Floats:
         return self.bore / (self.area * (self.liquid.viscosity or np.inf))
 
+    def turbulent_factor(self, reynolds: Floats) -> Floats:
+        """The last axis of `reynolds` runs over the pipes."""
+        straight = colebrook(reynolds, self.relative_roughness)
+        coiled: Floats = ito_turbulent(reynolds, self.curvature)
+        return np.where(self.curvature > 0, coiled, straight)
+
     def friction_factor(self, flow: Floats) -> Floats:
         reynolds = np.maximum(np.abs(flow) * self.reynolds_per_flow, 1e-30)
-        from_roughness = darcy_factor(reynolds, self.relative_roughness)
+        from_roughness = with_laminar(
+            reynolds, self.turbulent_factor(np.maximum(reynolds, LAMINAR_UP_TO))
+        )
         return np.where(np.isnan(self.given_factor), from_roughness, self.given_factor)
 
     def resistance(self, flow: Floats) -> Floats:
@@ -133,6 +143,7 @@ class _WaveSpeeds:
 def gather_pipes(
     scenario: Scenario, liquid: Liquid, node_index: dict[str, int], warnings: list[str]
 ) -> Pipes:
+    scenario.refuse_pipes_with("packing")
     pipes = list(scenario.pipes.values())
     find_speed = _WaveSpeeds(scenario, liquid)
     speeds: list[float] = []
@@ -161,5 +172,6 @@ def gather_pipes(
         wave_speed=np.array(speeds, dtype=float),
         given_factor=np.array([pipe.friction_factor for pipe in pipes], dtype=float),
         relative_roughness=np.array([pipe.roughness for pipe in pipes]) / bore,
+        curvature=np.array([pipe.curvature for pipe in pipes]),
         loss_coefficient=np.array([pipe.loss_coefficient for pipe in pipes], dtype=float),
     )

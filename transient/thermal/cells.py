@@ -12,7 +12,7 @@ from transient.scenario.links import Pipe
 from transient.scenario.materials import LumpedMass
 from transient.support.errors import refusal
 from transient.support.typing import Floats, Integers
-from transient.thermal.ducts import duct_of, wetted_perimeter
+from transient.thermal.ducts import duct_of
 from transient.thermal.series import Leg, Series
 from transient.thermal.walls import WallShelf
 
@@ -21,24 +21,34 @@ LUMP_BORES = 4
 
 
 def require_wall(name: str, pipe: Pipe) -> None:
-    for key, value in (("wall_thickness", pipe.wall), ("material", pipe.material)):
+    """A bed's spheres are a wall of their own, so its tube may be left out."""
+    needed = {"wall_thickness": pipe.wall, "material": pipe.material}
+    if pipe.packing:
+        needed = {"packing.material": pipe.packing.material or pipe.material}
+    for key, value in needed.items():
         if value is None:
             problem = "is missing, so the wall has no heat capacity"
             raise refusal(f"pipes.{name}.{key}", problem, "Give the wall's thickness and material.")
 
 
+def _metal_per_length(pipe: Pipe, walls: WallShelf) -> list[tuple[str, float]]:
+    sections = [(pipe.material, pipe.wall_area)]
+    if packing := pipe.packing:
+        sections.append((packing.material or pipe.material, pipe.area * (1 - packing.porosity)))
+    return [(name, area * walls.density(name)) for name, area in sections if name and area]
+
+
 def pipe_cell(series: Series, leg: Leg, pipe: Pipe, count: int, walls: WallShelf) -> dict[str, Any]:
     """The fields of each of a pipe's `count` equal cells."""
-    length, has_wall = pipe.length / count, pipe.wall and pipe.material
-    material = str(pipe.material)
+    length, duct, metal = pipe.length / count, duct_of(pipe), _metal_per_length(pipe, walls)
     return {
-        **duct_of(pipe),
+        **duct,
         "length": length,
         "rise": leg.direction * series.scenario.rise(pipe) / count,
-        "fittings": pipe.loss_coefficient / count,
-        "wetted_area": wetted_perimeter(pipe) * length,
-        "material": walls.index(material) if has_wall else 0,
-        "wall_mass": walls.density(material) * pipe.wall_area * length if has_wall else 0.0,
+        "fittings": pipe.loss_coefficient * (duct["area"] / pipe.area) ** 2 / count,
+        "wetted_area": 4 * duct["area"] / duct["bore"] * length,
+        "material": walls.index(*metal) if metal else 0,
+        "wall_mass": sum(mass for _, mass in metal) * length,
         "heat_leak": pipe.heat_per_length * length,
     }
 
@@ -46,8 +56,11 @@ def pipe_cell(series: Series, leg: Leg, pipe: Pipe, count: int, walls: WallShelf
 def lump_fields(lump: LumpedMass, beside: Pipe, walls: WallShelf) -> dict[str, Any]:
     film = lump.heat_transfer_coefficient
     return {
+        "bore": beside.bore,
+        "area": beside.area,
+        "porosity": 0.0,
         "wetted_area": lump.wetted_area or LUMP_BORES * np.pi * beside.bore**2,
-        "material": walls.index(lump.material),
+        "material": walls.index((lump.material, 1.0)),
         "wall_mass": lump.mass,
         "heat_leak": lump.heat_leak,
         **({} if film is None else {"given_film": film}),

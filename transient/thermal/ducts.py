@@ -2,14 +2,21 @@
 
 from typing import Any
 
-import numpy as np
-
+from transient.correlations.coils import ito, ito_turbulent
 from transient.correlations.convection import pipe_nusselt
-from transient.correlations.friction import darcy_factor
+from transient.correlations.friction import darcy_factor, with_laminar
+from transient.correlations.packed_beds import (
+    BED_MODELS,
+    bed_factor,
+    bed_friction,
+    bed_nusselt,
+    hydraulic_diameter,
+)
+from transient.correlations.ranges import check_range
 from transient.properties.tables import Phase
 from transient.scenario.links import Pipe
 from transient.support.compiled import compiled
-from transient.support.typing import Record
+from transient.support.typing import Record, Values
 
 # The fields of a cell that describe its passage. A negative "given" value is one not given.
 DUCT_FIELDS = {
@@ -18,29 +25,49 @@ DUCT_FIELDS = {
     "relative_roughness": float,
     "given_factor": float,
     "given_film": float,
+    "curvature": float,
+    "porosity": float,  # 0 in an open pipe; in a bed, the bore and the area are the pores'
+    "bed_model": int,
 }
 
 
 def duct_of(pipe: Pipe) -> dict[str, Any]:
-    film = pipe.heat_transfer_coefficient
-    return {
+    film, packing = pipe.heat_transfer_coefficient, pipe.packing
+    duct = {
         "bore": pipe.bore,
         "area": pipe.area,
         "relative_roughness": pipe.roughness / pipe.bore,
         "given_factor": -1.0 if pipe.friction_factor is None else pipe.friction_factor,
         "given_film": -1.0 if film is None else film,
+        "curvature": pipe.curvature,
     }
+    if packing:
+        duct["bore"] = hydraulic_diameter(packing.sphere_diameter, packing.porosity)
+        duct["area"] = pipe.area * packing.porosity
+        duct |= {"porosity": packing.porosity, "bed_model": BED_MODELS.index(packing.model)}
+    return duct
 
 
-def wetted_perimeter(pipe: Pipe) -> float:
-    return np.pi * pipe.bore
+def check_friction_range(pipe: Pipe, reynolds: Values) -> None:
+    """Warn if the pipe's own friction model does not cover these Reynolds numbers."""
+    if pipe.packing:
+        bed_friction(pipe.packing.model, reynolds, pipe.packing.porosity)
+    elif pipe.friction_factor is None and pipe.curvature:
+        ito(reynolds, pipe.curvature)
+    elif pipe.friction_factor is None:
+        check_range("colebrook", "relative roughness", pipe.roughness / pipe.bore, 0, 0.05)
 
 
 @compiled
 def friction_factor(duct: Record, reynolds: float) -> float:
     if duct.given_factor >= 0:
         return duct.given_factor
-    return darcy_factor(max(reynolds, 1e-6), duct.relative_roughness)
+    reynolds = max(reynolds, 1e-6)
+    if duct.porosity:
+        return bed_factor(duct.bed_model, reynolds, duct.porosity)
+    if duct.curvature:
+        return with_laminar(reynolds, ito_turbulent(reynolds, duct.curvature))
+    return darcy_factor(reynolds, duct.relative_roughness)
 
 
 @compiled
@@ -49,4 +76,6 @@ def film_coefficient(duct: Record, mass_flux: float, fluid: Phase) -> float:
         return duct.given_film
     reynolds = abs(mass_flux) * duct.bore / fluid.viscosity
     prandtl = fluid.viscosity * fluid.specific_heat / fluid.conductivity
+    if duct.porosity:
+        return bed_nusselt(reynolds, prandtl, duct.porosity) * fluid.conductivity / duct.bore
     return pipe_nusselt(reynolds, prandtl) * fluid.conductivity / duct.bore

@@ -119,6 +119,25 @@ def one_phase_tables(fluid: Fluid, needed: Iterable[str]) -> FluidTables:
     return _with_transport(tables, fluid, needed)
 
 
+def boiling_tables(fluid: Fluid, needed: Iterable[str]) -> FluidTables:
+    """For an analysis in which the fluid may change phase."""
+    if fluid.name is None:
+        raise refusal("fluid.name", "is needed, since this fluid may boil", 'Give it, as in "LN2".')
+    for key in ("density", "specific_heat", "vapor_pressure", "bulk_modulus"):
+        if getattr(fluid, key) is not None:
+            problem = "cannot be held constant in a fluid that may boil"
+            raise refusal(f"fluid.{key}", problem, "Leave it out, and CoolProp's value is used.")
+    return _with_transport(real_tables(fluid), fluid, needed)
+
+
+def incompressible_tables(fluid: Fluid, needed: Iterable[str]) -> FluidTables:
+    """A liquid of constant properties, whose enthalpy is cT + p/ρ, so that friction warms it."""
+    tables = _with_transport(_constant_tables(fluid), fluid, needed)
+    sheet = tables.vapor
+    sheet[..., TEMPERATURE] -= sheet[..., BULK] / sheet[..., SPECIFIC_HEAT]
+    return tables
+
+
 def require_covered(tables: FluidTables, key: str, *temperatures: float) -> None:
     for temperature in temperatures:
         if not tables.lowest_temperature <= temperature <= tables.highest_temperature:

@@ -18,29 +18,42 @@ TEMPERATURES = (np.arange(_NODES) / _NODES_PER_ROOT) ** 2
 MOST_HEAT_BEYOND_FIT = 0.15
 
 
+def _energies(material: WallMaterial) -> Floats:
+    middles = (TEMPERATURES[1:] + TEMPERATURES[:-1]) / 2
+    return np.append(
+        0.0, np.cumsum(material.fits["specific_heat"](middles) * np.diff(TEMPERATURES))
+    )
+
+
 class WallShelf:
-    """Collects the materials that a line uses. Row i of `table` is material i's J/kg."""
+    """Collects the walls that a line uses. Row i of `table` is wall i's J/kg."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.materials: list[WallMaterial] = []
-        self._rows: list[Floats] = []
+        self._materials: dict[str, WallMaterial] = {}
+        self._rows: dict[tuple, Floats] = {}
 
-    def index(self, name: str) -> int:
-        for index, material in enumerate(self.materials):
-            if material.name == name:
-                return index
-        material = self.scenario.material(name)
+    @property
+    def materials(self) -> list[WallMaterial]:
+        return list(self._materials.values())
+
+    def _material(self, name: str) -> WallMaterial:
+        material = self._materials.setdefault(name, self.scenario.material(name))
         if "specific_heat" not in material.fits:
             problem = f"is missing, so {name} has no heat capacity"
             raise refusal(
                 f"materials.{name}.specific_heat", problem, 'Give it, as in "400 J/kg/K".'
             )
-        middles = (TEMPERATURES[1:] + TEMPERATURES[:-1]) / 2
-        gains = material.fits["specific_heat"](middles) * np.diff(TEMPERATURES)
-        self.materials.append(material)
-        self._rows.append(np.append(0.0, np.cumsum(gains)))
-        return len(self.materials) - 1
+        return material
+
+    def index(self, *masses: tuple[str, float]) -> int:
+        """The row of a wall made of these materials, each with its mass."""
+        total = sum(mass for _, mass in masses)
+        shares = tuple((name, mass / total) for name, mass in masses)
+        if shares not in self._rows:
+            rows = [share * _energies(self._material(name)) for name, share in shares]
+            self._rows[shares] = np.sum(rows, axis=0)
+        return list(self._rows).index(shares)
 
     def density(self, name: str) -> float:
         density = self.scenario.material(name).density
@@ -51,7 +64,7 @@ class WallShelf:
 
     @property
     def table(self) -> Floats:
-        return np.array(self._rows or [TEMPERATURES])
+        return np.array(list(self._rows.values()) or [TEMPERATURES])
 
     def energy(self, materials: Values, temperatures: Values) -> Floats:
         """In J/kg."""
@@ -66,7 +79,7 @@ class WallShelf:
     def range_warnings(self, coldest: float, hottest: float, refuse_at: str = "") -> list[str]:
         """Where a fit ends, its last value is held. Given a key, refuse if much rests on that."""
         warnings = []
-        for index, material in enumerate(self.materials):
+        for material in self.materials:
             fit = material.fits["specific_heat"]
             if fit.covers(coldest) and fit.covers(hottest):
                 continue
@@ -76,8 +89,10 @@ class WallShelf:
                 "outside that range"
             )
             ends = np.array([coldest, hottest])
-            whole = np.ptp(self.energy(index, ends))
-            inside = np.ptp(self.energy(index, np.clip(ends, fit.lowest, fit.highest)))
+            whole = np.ptp(np.interp(ends, TEMPERATURES, _energies(material)))
+            inside = np.ptp(
+                np.interp(ends.clip(fit.lowest, fit.highest), TEMPERATURES, _energies(material))
+            )
             if refuse_at and inside < (1 - MOST_HEAT_BEYOND_FIT) * whole:
                 fix = f"Stay within it, or give [materials.{material.name}] a mean specific_heat."
                 raise refusal(refuse_at, problem, fix)
