@@ -22,11 +22,11 @@ from transient.support.compiled import compiled, inlined, kernel
 from transient.support.records import value_at
 from transient.support.typing import Floats, Record
 from transient.thermal.history import is_due, next_row
+from transient.thermal.schedules import fitted_step
 from transient.thermal.walls import wall_energy
 
 FOREVER = 1e15
 SETTLED_SHARE = 0.95
-STEPS_PER_PIECE = 12  # at least, between two bends of a schedule
 
 
 @inlined
@@ -121,7 +121,7 @@ def accept(line: Line, step: float) -> None:
     is_over = run.cooled_at < math.inf or (
         run.stops_when_settled and is_settled and run.time >= line.corners[-2]
     )
-    if run.status == RUNNING and (run.time >= run.latest_end or (is_over and run.ends_by_itself)):
+    if run.status == RUNNING and (run.time >= run.latest_end * (1 - 1e-12) or (is_over and run.ends_by_itself)):
         run.status = FINISHED
 
 
@@ -189,18 +189,12 @@ def advance(line: Line, recording: Recording, tries: int) -> None:
     if run.steps == 0:
         record(line, recording, True)
     for _ in range(tries):
-        piece = 1
-        while line.corners[piece] <= run.time * (1 + 1e-12):
-            piece += 1
-        corner = min(line.corners[piece], run.latest_end)
-        run.step = min(run.step, (corner - line.corners[piece - 1]) / STEPS_PER_PIECE)
-        steps_left = math.ceil(min((corner - run.time) / run.step, 3.0))
-        step = run.step if steps_left > 2 else (corner - run.time) / steps_left
+        step, ends_on_corner = fitted_step(line.corners, run.time, run.latest_end, run.step)
         error = try_step(line, step)
         if error <= 2:
             accept(line, step)
             record(line, recording, run.status != RUNNING)
-            if steps_left == 1:
+            if ends_on_corner:
                 run.last_step = 0.0  # the past says nothing of what follows a bend
         factor = min(max(0.9 / math.sqrt(error), 0.2), 1.6) if error < math.inf else 0.2
         run.step = min(step * factor, run.longest_step)

@@ -17,6 +17,7 @@ from transient.support.errors import refusal
 from transient.support.records import CurveShelf, records
 from transient.support.typing import Integers, Records
 from transient.thermal.cells import Points, lump_fields, pipe_beside, pipe_cell
+from transient.thermal.schedules import corners_of
 from transient.thermal.series import Series
 from transient.thermal.walls import WallShelf
 
@@ -144,7 +145,6 @@ def build_line(problem: Problem, counts: dict[str, int]) -> tuple[Line, Layout]:
         supply,
         *(v.travel() for _, v in problem.series.valves()),
     ]
-    bends = {time for curve in schedules if curve.varies for time in _bends(curve)}
     run = records(
         RUN,
         1,
@@ -158,10 +158,7 @@ def build_line(problem: Problem, counts: dict[str, int]) -> tuple[Line, Layout]:
         outlet_pressure=boundaries.known_pressure,
         cooled_at=math.inf,
     )
-    corners = np.array(sorted({0.0, *bends, math.inf}))
+    corners = corners_of(schedules)
     return Line(cells, run, problem.tables, problem.walls.table, curves.packed(), corners), layout
 
 
-def _bends(curve: Curve) -> list[float]:
-    """A finely sampled curve is smooth between the ends of its ramps."""
-    return list(curve.x) if len(curve.x) <= 100 else [t for ramp in curve.ramps() for t in ramp[:2]]

@@ -208,19 +208,10 @@ def result_arrays(march: March) -> dict[str, Variable]:
         march.recording.frames.stored,
     )
     gas, wall, pressure, flow = np.split(frames[:, 1:], 4, axis=1)
-    node_pressure, node_flow, lump_temperature = _node_histories(march)
-    link_flow = [
-        node_flow[:, at] if leg.direction > 0 else -node_flow[:, at + 1]
-        for at, leg in enumerate(series.legs)
-    ]
-    variables = {
-        **time_axis("time", march.recording.samples.stored[:, 0]),
+    return {
+        **series.histories(march.recording.samples.stored[:, 0], *_node_histories(march)),
         **time_axis("frame", frames[:, 0]),
-        **label_axis("node", series.node_names),
-        **label_axis("link", [leg.name for leg in series.legs]),
         **points.axis(series),
-        "node_pressure": Variable(("time", "node"), node_pressure, "Pa"),
-        "link_mass_flow": Variable(("time", "link"), np.column_stack(link_flow), "kg/s"),
         "pressure_max": points.profile(march.line.cells["highest"][points.cell], "Pa"),
         "pressure_min": points.profile(march.line.cells["lowest"][points.cell], "Pa"),
         "pressure": points.frames(pressure, "Pa"),
@@ -228,7 +219,3 @@ def result_arrays(march: March) -> dict[str, Variable]:
         "fluid_temperature": points.frames(gas, "K"),
         "wall_temperature": points.frames(wall, "K"),
     }
-    if march.layout.lumps:
-        variables |= label_axis("mass", march.layout.lumps)
-        variables["mass_temperature"] = Variable(("time", "mass"), lump_temperature, "K")
-    return variables

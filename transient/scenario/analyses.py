@@ -40,4 +40,16 @@ class Steady(Table):
     pump_efficiency: Annotated[float, SHARE.between(0.01)] = 0.7
 
 
-Analysis = Annotated[Surge | Cooldown | Steady, Field(discriminator="type")]
+class Fill(Table):
+    """Liquid into a warm line."""
+
+    type: Literal["fill"] = "fill"
+    initial_temperature: Temperature
+    initial_pressure: Pressure | None = None
+    target_temperature: Temperature | None = None
+    duration: Duration | None = None
+    time_step: Duration | None = None
+    cells: Cells | None = None
+
+
+Analysis = Annotated[Surge | Cooldown | Steady | Fill, Field(discriminator="type")]

@@ -20,6 +20,7 @@ from transient.scenario.quantities import (
     HeatPerLength,
     Length,
     Number,
+    Power,
     Speed,
     Time,
     field_type,
@@ -186,6 +187,7 @@ class Valve(Link):
     start_time: Time = 0.0
     closing_law: _STROKE_LAW = "linear"
     characteristic: _CHARACTERISTIC = "linear"
+    heat_leak: Power = 0.0
 
     def check(self) -> None:
         self.require_one_of("kv", "cv", "initial_flow")

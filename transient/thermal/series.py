@@ -2,6 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from transient.results.axes import label_axis, time_axis
+from transient.results.result import Variable
+from transient.support.typing import Floats
 from transient.scenario.links import Link, Pipe, Valve
 from transient.scenario.model import Scenario
 from transient.scenario.nodes import Inflow, Node, Outflow, Reservoir
@@ -44,6 +49,24 @@ class Series:
 
     def valves(self) -> list[tuple[Leg, Valve]]:
         return [(leg, leg.link) for leg in self.legs if isinstance(leg.link, Valve)]
+
+
+    def histories(self, times: Floats, pressures: Floats, flows: Floats, lumps: Floats) -> dict[str, Variable]:
+        """From the pressure at each node, the flow past it, and the lumped masses' temperatures."""
+        at_from_end = [
+            flows[:, at] if leg.direction > 0 else -flows[:, at + 1] for at, leg in enumerate(self.legs)
+        ]
+        variables = {
+            **time_axis("time", times),
+            **label_axis("node", self.node_names),
+            **label_axis("link", [leg.name for leg in self.legs]),
+            "node_pressure": Variable(("time", "node"), pressures, "Pa"),
+            "link_mass_flow": Variable(("time", "link"), np.column_stack(at_from_end), "kg/s"),
+        }
+        if lumps.size:
+            variables |= label_axis("mass", self.scenario.masses)
+            variables["mass_temperature"] = Variable(("time", "mass"), lumps, "K")
+        return variables
 
 
 def _supply_rank(node: Node) -> tuple[int, float]:

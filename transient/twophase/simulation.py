@@ -1,0 +1,170 @@
+"""Running the boiling-flow kernel, and what every analysis on it reports."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from transient.results.axes import label_axis, time_axis
+from transient.results.result import Result, Variable, rows_by_name
+from transient.support.constants import GRAVITY
+from transient.support.errors import SolverError
+from transient.support.typing import Progress
+from transient.thermal.history import new_history
+from transient.twophase import records as kinds
+from transient.twophase.kernel import advance
+from transient.twophase.records import LIQUID, VAPOR, Line, Recording
+from transient.twophase.setup import Layout, Problem
+from transient.twophase.state import HIGHEST_SATURATION
+from transient.twophase.watching import FRAME_FIELDS
+
+_UPDATES_PER_SLICE = 2e5
+MODELS = [
+    "Drift-flux boiling flow with finite-rate phase change, implicit in pressure",
+    "Film boiling: Bromley 1950 and 1953, Miropolskii 1963; nucleate boiling: Chen 1966, Zuber 1959",
+    "Convection: Gnielinski 1976; wall properties: NIST cryogenic fits, unless given",
+]
+
+
+def _contents(line: Line) -> tuple[float, float]:
+    cells, walls = line.cells[1:-1], line.walls
+    total = cells["enthalpy"] + GRAVITY * cells["elevation"][:, np.newaxis]
+    fluid = (cells["mass"] * total).sum() - cells["pressure"] @ cells["volume"]
+    return cells["mass"].sum(), fluid + walls["wall_mass"] @ walls["energy"]
+
+
+@dataclass
+class Simulation:
+    problem: Problem
+    line: Line
+    layout: Layout
+
+    def __post_init__(self) -> None:
+        points, nodes = len(self.layout.points.cell), self.layout.node_faces
+        frames = new_history(min(1500, 1_000_000 // points), FRAME_FIELDS * points)
+        samples = new_history(30_000, 2 * len(nodes) + 2 + len(self.problem.scenario.masses))
+        self.recording = Recording(points, nodes, self.layout.first_lump, frames, samples)
+        self.initial = _contents(self.line)
+
+    @property
+    def run(self) -> np.void:
+        return self.line.run[0]
+
+    def slices(self) -> Iterator[None]:
+        """Advance until the run ends, yielding every tenth of a second or so."""
+        while self.run["status"] == kinds.RUNNING:
+            advance(self.line, self.recording, int(_UPDATES_PER_SLICE / len(self.line.cells)) + 1)
+            yield
+
+    def advance_to_end(self, progress: Progress) -> None:
+        for _ in self.slices():
+            progress(self.run["time"] / self.run["end"])
+
+    def place_of(self, cell: int) -> str:
+        points = self.layout.points
+        point = np.flatnonzero((points.cell == cell) & (self.line.probes["side"][: len(points.cell)] == 0))
+        place = points.place(self.problem.series, "", point[0] if len(point) else 0)
+        return f"{place['_distance']:.4g} m along {place['_pipe']}"
+
+    def failure(self) -> str | None:
+        run, cell = self.run, self.line.cells[self.run["fault"]]
+        if run["status"] == kinds.FINISHED:
+            return None
+        temperature = cell["temperature"][VAPOR if cell["void"] > 1e-3 else LIQUID]
+        state = f"{cell['pressure'] / 1e5:.4g} bar and {temperature:.4g} K"
+        cause = {
+            kinds.OUT_OF_TABLES: f"the fluid left its property tables, at {state}",
+            kinds.STALLED: f"no step was short enough, at {state}",
+            kinds.TOO_LONG: f"the limit of {run['most_tries']:.2g} steps was reached; use fewer cells or a shorter duration",
+        }[run["status"]]
+        return f"at {run['time']:.5g} s, {self.place_of(run['fault'])}, {cause}"
+
+    def histories(self) -> list[np.ndarray]:
+        """Node pressures, node flows, the liquid's mass, the vapor's volume, lump temperatures."""
+        count = len(self.layout.node_faces)
+        return np.split(self.recording.samples.stored[:, 1:], np.cumsum([count, count, 1, 1]), axis=1)
+
+    def _extreme(self, key: str, field: str) -> dict[str, Any]:
+        probes = self.line.probes[: self.recording.points]
+        point = int(np.argmax(probes[field]) if field == "highest" else np.argmin(probes[field]))
+        place = self.layout.points.place(self.problem.series, key, point)
+        return {key: probes[field][point], f"{key}_time": probes[f"{field}_time"][point], **place}
+
+    def common_results(self) -> dict[str, Any]:
+        run, (mass, energy), faces = self.run, _contents(self.line), self.line.faces
+        crossed = faces["passed"][[0, -1]].sum()
+        exchanged = abs(run["heat_removed"]) + abs(run["heat_leaked"]) + 1e-6 * abs(self.initial[1])
+        return {
+            **self._extreme("max_pressure", "highest"),
+            **self._extreme("min_pressure", "lowest"),
+            "duration": run["time"],
+            "cells": len(self.line.cells) - 2,
+            "steps": run["steps"],
+            "mass_error": (run["net_mass"] - mass + self.initial[0]) / (self.initial[0] + crossed),
+            "energy_error": (run["net_energy"] + run["heat_leaked"] - energy + self.initial[1]) / exchanged,
+        }
+
+    def warnings(self) -> list[str]:
+        tables, probes, walls = self.problem.tables, self.line.probes, self.line.walls
+        solid = walls[walls["wall_mass"] > 0]
+        warnings = self.problem.walls.range_warnings(solid["temperature"].min(), solid["hottest"].max()) if len(solid) else []
+        if probes["highest"].max() > HIGHEST_SATURATION * tables.critical_pressure and self.run["boiling_from"] < np.inf:
+            warnings.append(
+                f"The pressure comes near or above the critical, {tables.critical_pressure / 1e5:.4g} "
+                "bar, where the boiling correlations do not hold; heat transfer there is rough."
+            )
+        if probes["lowest"].min() < tables.triple_pressure:
+            warnings.append("The pressure falls below the triple point for a time; freezing is not modelled.")
+        return warnings
+
+    def arrays(self) -> dict[str, Variable]:
+        series, points, frames = self.problem.series, self.layout.points, self.recording.frames.stored
+        pressure, flow, fluid, wall, void, regime = np.split(frames[:, 1:], FRAME_FIELDS, axis=1)
+        node_pressure, node_flow, liquid, vapor, lumps = self.histories()
+        probes = self.line.probes[: len(points.cell)]
+        return {
+            **series.histories(self.recording.samples.stored[:, 0], node_pressure, node_flow, lumps),
+            **time_axis("frame", frames[:, 0]),
+            **points.axis(series),
+            **label_axis("regime_name", kinds.REGIMES),
+            "liquid_mass": Variable(("time",), liquid[:, 0], "kg"),
+            "vapor_volume": Variable(("time",), vapor[:, 0], "m3"),
+            "pressure_max": points.profile(probes["highest"], "Pa"),
+            "pressure_min": points.profile(probes["lowest"], "Pa"),
+            "pressure": points.frames(pressure, "Pa"),
+            "mass_flow": points.frames(flow * points.direction, "kg/s"),
+            "fluid_temperature": points.frames(fluid, "K"),
+            "wall_temperature": points.frames(wall, "K"),
+            "void_fraction": points.frames(void, "1"),
+            "regime": points.frames(regime.astype(np.int8), ""),
+        }
+
+    def result(self, summary: dict[str, Any]) -> Result:
+        """With what all these analyses share added. A failed run raises, and carries this along."""
+        series, probes, failure = self.problem.series, self.line.probes, self.failure()
+        if failure and not len(self.recording.frames.stored):
+            raise SolverError(failure)
+        at_nodes, legs = probes[self.recording.points :], np.array([leg.name for leg in self.layout.points.leg])
+        nodes = rows_by_name(
+            series.node_names, initial_pressure=self.histories()[0][0], max_pressure=at_nodes["highest"],
+            max_pressure_time=at_nodes["highest_time"], min_pressure=at_nodes["lowest"], min_pressure_time=at_nodes["lowest_time"],
+        )
+        pipes = {
+            leg.name: {
+                "length": pipe.length,
+                "diameter": pipe.bore,
+                "max_pressure": probes["highest"][: len(legs)][legs == leg.name].max(),
+                "min_pressure": probes["lowest"][: len(legs)][legs == leg.name].min(),
+            }
+            for leg, pipe in series.pipes()
+        }
+        warnings = [*([f"Incomplete: the run stopped {failure}."] if failure else []), *summary.get("warnings", []), *self.warnings()]
+        whole = {"nodes": nodes, "pipes": pipes, "models": MODELS, **summary, "warnings": warnings, "complete": not failure}
+        whole["results"] = {**summary["results"], **self.common_results()}
+        result = Result.of(self.problem.scenario, whole, self.arrays(), self.line.cells["saturated_density"][0, LIQUID])
+        if failure:
+            error = SolverError(failure)
+            error.partial = result
+            raise error
+        return result
