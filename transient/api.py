@@ -17,7 +17,8 @@ Source = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 _ANALYSES = {
     "surge": "transient.surge.analysis",
     "cooldown": "transient.cooldown.analysis",
-    "steady": "transient.steady.analysis", "fill": "transient.twophase.fill",
+    "steady": "transient.steady.analysis",
+    "fill": "transient.twophase.fill",
 }
 
 GRID_TOLERANCE = 0.03

@@ -3,7 +3,7 @@
 import argparse
 from importlib import import_module
 
-GROUPS = ("surge", "cooldown", "steady", "start_up")
+GROUPS = ("surge", "cooldown", "steady", "fill", "start_up")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}")

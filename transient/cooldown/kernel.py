@@ -121,7 +121,9 @@ def accept(line: Line, step: float) -> None:
     is_over = run.cooled_at < math.inf or (
         run.stops_when_settled and is_settled and run.time >= line.corners[-2]
     )
-    if run.status == RUNNING and (run.time >= run.latest_end * (1 - 1e-12) or (is_over and run.ends_by_itself)):
+    if run.status == RUNNING and (
+        run.time >= run.latest_end * (1 - 1e-12) or (is_over and run.ends_by_itself)
+    ):
         run.status = FINISHED
 
 

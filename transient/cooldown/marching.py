@@ -164,7 +164,10 @@ def _share_done(line: Line, start: float) -> float:
 
 def march(problem: Problem, progress: Progress, refinement: int) -> March:
     line, layout, flows_on = prepare(problem, refinement)
-    points, lumps = layout.points.cell, np.array([layout.lumps[name] for name in problem.series.scenario.masses], dtype=np.int64)
+    points, lumps = (
+        layout.points.cell,
+        np.array([layout.lumps[name] for name in problem.series.scenario.masses], dtype=np.int64),
+    )
     frames = new_history(900, 4 * len(points))
     samples = new_history(3000, 2 * len(layout.nodes) + len(lumps))
     recording = Recording(points, layout.nodes, lumps, frames, samples)

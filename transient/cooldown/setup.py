@@ -160,5 +160,3 @@ def build_line(problem: Problem, counts: dict[str, int]) -> tuple[Line, Layout]:
     )
     corners = corners_of(schedules)
     return Line(cells, run, problem.tables, problem.walls.table, curves.packed(), corners), layout
-
-

@@ -14,7 +14,7 @@ from transient.cooldown.marching import March
 from transient.cooldown.records import NOW, PIPE, VALVE
 from transient.correlations.convection import GNIELINSKI_REYNOLDS
 from transient.correlations.ranges import check_range, gathering
-from transient.results.axes import label_axis, time_axis
+from transient.results.axes import time_axis
 from transient.results.checks import at_most
 from transient.results.result import Variable, rows_by_name
 from transient.thermal.ducts import check_friction_range

@@ -24,8 +24,13 @@ def miropolskii_factor(quality: Values, density_ratio: Values) -> Values:
 
 @compiled
 def bromley(
-    superheat: Values, bore: Values, liquid_density: Values, density: Values, viscosity: Values,
-    conductivity: Values, latent_heat: Values,
+    superheat: Values,
+    bore: Values,
+    liquid_density: Values,
+    density: Values,
+    viscosity: Values,
+    conductivity: Values,
+    latent_heat: Values,
 ) -> Values:
     """The coefficient of a vapor film around a rod of liquid (Bromley 1950).
 
@@ -39,31 +44,22 @@ def bromley(
 
 
 @compiled
-def forced_film(
-    superheat: Values, bore: Values, velocity: Values, density: Values, conductivity: Values, latent_heat: Values
-) -> Values:
-    """The same film, dragged thin by fast liquid (Bromley, LeRoy and Robbers 1953).
-
-    Range: velocities above 2√(gD). It was measured on tubes across the flow, not inside them.
-
-    >>> round(float(forced_film(200, 0.016, 4.8, 5, 0.017, 2.8e5)))
-    510
-    """
-    return 2.7 * np.sqrt(velocity * conductivity * density * latent_heat / (bore * superheat))
-
-
-@compiled
 def rewetting_temperature(critical_temperature: Values, weber: Values) -> Values:
-    """Below it the liquid wets the wall. We = G²D/(ρ_l σ). Measured in nitrogen: 125 to 142 K.
+    """Below it the liquid wets the wall. We = G²D/(ρ_l σ).
+
+    Range: the formula has no upper bound, so it is held to 1.125 T_c, the highest measured in
+    nitrogen (125 to 142 K).
 
     >>> round(float(rewetting_temperature(126.2, 200)))
     126
     """
-    return 0.844 * critical_temperature * (1 + 0.060 * weber**0.208)
+    return critical_temperature * np.minimum(0.844 * (1 + 0.060 * weber**0.208), 1.125)
 
 
 @compiled
-def zuber(latent_heat: Values, liquid_density: Values, vapor_density: Values, surface_tension: Values) -> Values:
+def zuber(
+    latent_heat: Values, liquid_density: Values, vapor_density: Values, surface_tension: Values
+) -> Values:
     """The peak flux of nucleate boiling, in W/m² (Zuber 1959).
 
     >>> round(float(zuber(199e3, 806, 4.6, 0.0089)), -3)
@@ -78,9 +74,11 @@ def chen_enhancement(quality: Values, density_ratio: Values, viscosity_ratio: Va
     """Chen's F on the liquid's own convection (1966), in Edelstein's fit. Ratios are liquid/vapor.
 
     >>> round(float(chen_enhancement(0.2, 100, 20)), 2)
-    5.14
+    4.96
     """
-    inverse_parameter = (quality / (1 - quality)) ** 0.9 * np.sqrt(density_ratio) / viscosity_ratio**0.1
+    inverse_parameter = (
+        (quality / (1 - quality)) ** 0.9 * np.sqrt(density_ratio) / viscosity_ratio**0.1
+    )
     return (1 + np.sqrt(inverse_parameter)) ** 1.78
 
 
@@ -91,20 +89,32 @@ def chen_suppression(liquid_reynolds: Values, enhancement: Values) -> Values:
     >>> round(float(chen_suppression(2e4, 2)), 2)
     0.58
     """
-    return 0.9622 - 0.5822 * np.arctan(liquid_reynolds * enhancement * np.sqrt(np.sqrt(enhancement)) / 6.18e4)
+    return 0.9622 - 0.5822 * np.arctan(
+        liquid_reynolds * enhancement * np.sqrt(np.sqrt(enhancement)) / 6.18e4
+    )
 
 
 @compiled
 def forster_zuber(
-    pressure_per_kelvin: Values, conductivity: Values, specific_heat: Values, density: Values,
-    viscosity: Values, surface_tension: Values, latent_heat_per_volume: Values,
+    pressure_per_kelvin: Values,
+    conductivity: Values,
+    specific_heat: Values,
+    density: Values,
+    viscosity: Values,
+    surface_tension: Values,
+    latent_heat_per_volume: Values,
 ) -> Values:
     """The nucleate coefficient of Chen's method for each kelvin of wall superheat, in W/(m² K²).
 
     The properties are the liquid's, and the vapor pressure is taken as linear in temperature.
 
     >>> round(float(forster_zuber(1.2e4, 0.145, 2040, 806, 1.6e-4, 0.0089, 9.2e5)))
-    1316
+    1234
     """
     liquid = conductivity**0.79 * specific_heat**0.45 * density**0.49 / viscosity**0.29
-    return 0.00122 * liquid * pressure_per_kelvin**0.75 / (np.sqrt(surface_tension) * latent_heat_per_volume**0.24)
+    return (
+        0.00122
+        * liquid
+        * pressure_per_kelvin**0.75
+        / (np.sqrt(surface_tension) * latent_heat_per_volume**0.24)
+    )

@@ -36,12 +36,14 @@ def pipe_nusselt(reynolds: Values, prandtl: Values) -> Values:
 
 
 @compiled
-def free_convection(buoyancy: Values, conductivity: Values, kinematic_viscosity: Values, prandtl: Values) -> Values:
+def free_convection(
+    buoyancy: Values, conductivity: Values, kinematic_viscosity: Values, prandtl: Values
+) -> Values:
     """Turbulent free convection on a wall, Nu = 0.13 Ra^(1/3) (McAdams), in W/(m² K).
 
     `buoyancy` is gβΔT. The wall's size drops out. Range: Ra above 1e9.
 
     >>> round(float(free_convection(0.043, 0.15, 1.7e-7, 2.2)))
-    289
+    290
     """
     return 0.13 * conductivity * (buoyancy * prandtl / kinematic_viscosity**2) ** (1 / 3)

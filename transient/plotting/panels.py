@@ -4,9 +4,19 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from transient.plotting.route import Route, label_route
-from transient.plotting.style import axis_label, largest_swings, legend, shown_times
+from transient.plotting.style import (
+    axis_label,
+    largest_swings,
+    legend,
+    level,
+    mark,
+    sheet,
+    shown_times,
+)
+from transient.results.display import time_scale
 from transient.results.result import Result
 from transient.support.typing import Floats
 
@@ -24,6 +34,24 @@ def histories(
     if axes.get_subplotspec().is_last_row():  # type: ignore[union-attr]
         axes.set_xlabel(time_label)
     legend(axes)
+
+
+def pressure_and_flow(result: Result, links: int = 5) -> Figure:
+    """Histories at the nodes and links, with the peak marked."""
+    results, display = result.summary["results"], result.display
+    figure, (pressure, flow) = sheet(result.summary["title"], "Pressure and flow", heights=(3, 2))
+    histories(pressure, result, "node_pressure", "Pressure", "pressure")
+    histories(flow, result, "link_mass_flow", "Flow", "flow", links)
+    peak = f"peak, {display.text('pressure', results['max_pressure'])}"
+    if not results["max_pressure_node"]:
+        peak += f", inside {results['max_pressure_pipe']}"
+    when = results["max_pressure_time"] / time_scale(result["time"][-1])[1]
+    mark(pressure, when, display.value("pressure", results["max_pressure"]), peak)
+    swing = results["max_pressure"] - results["min_pressure"]
+    if "vapor_pressure" in results and results["min_pressure"] - results["vapor_pressure"] < swing:
+        level(pressure, display.value("pressure", results["vapor_pressure"]), "vapor pressure")
+    legend(pressure)
+    return figure
 
 
 def stations(axes: Axes, result: Result, route: Route) -> None:

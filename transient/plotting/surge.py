@@ -4,28 +4,10 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from transient.plotting.panels import distance_time_map, histories
+from transient.plotting.panels import distance_time_map, pressure_and_flow
 from transient.plotting.route import Route, label_route
-from transient.plotting.style import BLUE, GREY, PURPLE, RED, axis_label, legend, level, mark, sheet
-from transient.results.display import time_scale
+from transient.plotting.style import BLUE, GREY, PURPLE, RED, axis_label, legend, level, sheet
 from transient.results.result import Result
-
-
-def _histories(result: Result) -> Figure:
-    results, display = result.summary["results"], result.display
-    figure, (pressure, flow) = sheet(result.summary["title"], "Pressure and flow", heights=(3, 2))
-    histories(pressure, result, "node_pressure", "Pressure", "pressure")
-    histories(flow, result, "link_mass_flow", "Flow", "flow")
-    peak = f"peak, {display.text('pressure', results['max_pressure'])}"
-    if not results["max_pressure_node"]:
-        peak += f", inside {results['max_pressure_pipe']}"
-    when = results["max_pressure_time"] / time_scale(result["time"][-1])[1]
-    mark(pressure, when, display.value("pressure", results["max_pressure"]), peak)
-    swing = results["max_pressure"] - results["min_pressure"]
-    if results["min_pressure"] - results["vapor_pressure"] < swing:
-        level(pressure, display.value("pressure", results["vapor_pressure"]), "vapor pressure")
-    legend(pressure)
-    return figure
 
 
 def _envelope(result: Result, route: Route) -> Figure:
@@ -65,7 +47,7 @@ def _wave_map(result: Result, route: Route) -> Figure:
 
 def figures(result: Result, route: Route) -> dict[str, Figure]:
     return {
-        "histories": _histories(result),
+        "histories": pressure_and_flow(result),
         "envelope": _envelope(result, route),
         "waves": _wave_map(result, route),
     }

@@ -1,6 +1,6 @@
 """From TOML or Python to a validated, immutable model in SI."""
 
-from transient.scenario.analyses import Cooldown, Steady, Surge
+from transient.scenario.analyses import Cooldown, Fill, Steady, Surge
 from transient.scenario.fluid import Fluid
 from transient.scenario.links import Packing, Pipe, Valve
 from transient.scenario.loader import load
@@ -10,6 +10,7 @@ from transient.scenario.nodes import Inflow, Junction, Outflow, Reservoir
 
 __all__ = [
     "Cooldown",
+    "Fill",
     "Fluid",
     "Inflow",
     "Junction",

@@ -17,7 +17,9 @@ def corners_of(schedules: Iterable[Curve]) -> Floats:
     times = {0.0, math.inf}
     for curve in (curve for curve in schedules if curve.varies):
         # A finely sampled curve is smooth between the ends of its ramps.
-        times.update(curve.x if len(curve.x) <= 100 else (t for ramp in curve.ramps() for t in ramp[:2]))
+        times.update(
+            curve.x if len(curve.x) <= 100 else (t for ramp in curve.ramps() for t in ramp[:2])
+        )
     return np.array(sorted(times))
 
 

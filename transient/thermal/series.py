@@ -6,11 +6,11 @@ import numpy as np
 
 from transient.results.axes import label_axis, time_axis
 from transient.results.result import Variable
-from transient.support.typing import Floats
 from transient.scenario.links import Link, Pipe, Valve
 from transient.scenario.model import Scenario
 from transient.scenario.nodes import Inflow, Node, Outflow, Reservoir
 from transient.support.errors import listing, refusal
+from transient.support.typing import Floats
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,13 @@ class Series:
     def valves(self) -> list[tuple[Leg, Valve]]:
         return [(leg, leg.link) for leg in self.legs if isinstance(leg.link, Valve)]
 
-
-    def histories(self, times: Floats, pressures: Floats, flows: Floats, lumps: Floats) -> dict[str, Variable]:
+    def histories(
+        self, times: Floats, pressures: Floats, flows: Floats, lumps: Floats
+    ) -> dict[str, Variable]:
         """From the pressure at each node, the flow past it, and the lumped masses' temperatures."""
         at_from_end = [
-            flows[:, at] if leg.direction > 0 else -flows[:, at + 1] for at, leg in enumerate(self.legs)
+            flows[:, at] if leg.direction > 0 else -flows[:, at + 1]
+            for at, leg in enumerate(self.legs)
         ]
         variables = {
             **time_axis("time", times),

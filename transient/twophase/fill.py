@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from transient.properties.tables import enthalpy_at, flash_pressure, isobar, saturation_at
+from transient.properties.tables import enthalpy_at
 from transient.results.result import Result
 from transient.scenario.analyses import Fill
 from transient.scenario.model import Scenario
@@ -18,21 +18,33 @@ from transient.thermal.fluid_tables import require_covered
 from transient.thermal.liquid_needed import liquid_bounds
 from transient.twophase import records as kinds
 from transient.twophase.records import LIQUID, VAPOR
-from transient.twophase.setup import Problem, build_line, fill_cells, first_shut_face, problem_of, require_pressure
+from transient.twophase.setup import (
+    Problem,
+    build_line,
+    fill_cells,
+    first_shut_leg,
+    problem_of,
+    require_pressure,
+)
 from transient.twophase.simulation import Simulation
 
 REFINED = ("cooldown_time", "max_pressure")
 
 SHORT_BELOW, LONG_ABOVE = 500, 1500  # bores
 SETTLED_SHARE = 0.95
+MEASURED_PEAK_EXCESS = 0.15  # tests/validation holds this to the measurement
 
 
 def _line_pressure(problem: Problem, analysis: Fill) -> float:
     outlet = problem.series.outlet
-    pressure = analysis.initial_pressure or (outlet.pressure.first if isinstance(outlet, Reservoir) else None)
+    pressure = analysis.initial_pressure or (
+        outlet.pressure.first if isinstance(outlet, Reservoir) else None
+    )
     if pressure is None:
         fix = "Give it, or end the line in a reservoir."
-        raise refusal("analysis.initial_pressure", "is needed for the gas that the line starts with", fix)
+        raise refusal(
+            "analysis.initial_pressure", "is needed for the gas that the line starts with", fix
+        )
     require_pressure(problem.tables, "analysis.initial_pressure", pressure)
     return pressure
 
@@ -42,18 +54,37 @@ def _supply_pressure(problem: Problem, line_pressure: float) -> float:
     inlet, fluid, tables = problem.series.inlet, problem.scenario.fluid, problem.tables
     if not isinstance(inlet, Reservoir | Inflow):
         problem_text = "nothing feeds the line"
-        raise refusal(f"nodes.{problem.series.legs[0].start}", problem_text, "Make it a reservoir or an inflow.")
-    pressure, temperature = max(inlet.pressure.y) if isinstance(inlet, Reservoir) else line_pressure, fluid.steady_temperature
+        raise refusal(
+            f"nodes.{problem.series.legs[0].start}",
+            problem_text,
+            "Make it a reservoir or an inflow.",
+        )
+    pressure, temperature = (
+        max(inlet.pressure.y) if isinstance(inlet, Reservoir) else line_pressure,
+        fluid.steady_temperature,
+    )
     if temperature is None:
         if pressure >= tables.critical_pressure or fluid.quality == 1:
-            raise refusal("fluid.quality", "describes no liquid at the supply's pressure", "Give a temperature.")
+            raise refusal(
+                "fluid.quality",
+                "describes no liquid at the supply's pressure",
+                "Give a temperature.",
+            )
         return pressure
     require_covered(tables, "fluid.temperature", temperature)
     if isinstance(inlet, Inflow) and temperature < tables.critical_temperature:
-        return max(pressure, float(np.interp(temperature, tables.saturation[:, 1], tables.saturation[:, 0])))
+        return max(
+            pressure,
+            float(np.interp(temperature, tables.saturation[:, 1], tables.saturation[:, 0])),
+        )
     if temperature > problem.boiling_point(pressure) * (1 + 1e-4):
-        problem_text = f"is above the boiling point, {problem.boiling_point(pressure):.5g} K, so the supply is not a liquid"
-        raise refusal("fluid.temperature", problem_text, 'Cool it, or use type = "cooldown" for a gas.')
+        problem_text = (
+            f"is above the boiling point, {problem.boiling_point(pressure):.5g} K, so the supply "
+            "is not a liquid"
+        )
+        raise refusal(
+            "fluid.temperature", problem_text, 'Cool it, or use type = "cooldown" for a gas.'
+        )
     return pressure
 
 
@@ -66,37 +97,80 @@ def _prepare(scenario: Scenario, refinement: int) -> Simulation:
     supply = _supply_pressure(problem, line_pressure)
     require_covered(tables, "analysis.initial_temperature", warm)
     if warm <= problem.boiling_point(line_pressure):
-        problem_text = f"is not above the boiling point, {problem.boiling_point(line_pressure):.5g} K, so the line holds no gas"
-        raise refusal("analysis.initial_temperature", problem_text, 'For a cold line use type = "dead_end".')
-    line, layout = build_line(problem, supply, refinement)
-    front = first_shut_face(problem, layout) or 0
+        problem_text = (
+            f"is not above the boiling point, {problem.boiling_point(line_pressure):.5g} K, so "
+            "the line holds no gas"
+        )
+        raise refusal(
+            "analysis.initial_temperature", problem_text, 'For a cold line use type = "dead_end".'
+        )
+    first_warm_leg = first_shut_leg(series) or 0
+    line, layout = build_line(problem, supply, refinement, crowded_from=first_warm_leg)
+    front = layout.node_faces[first_warm_leg]
     liquid_pressure = line.cells["pressure"][0]
-    fill_cells(problem, line, range(1, front + 1), LIQUID, problem.liquid_enthalpy(liquid_pressure), liquid_pressure, series.inlet.elevation)
+    fill_cells(
+        problem,
+        line,
+        range(1, front + 1),
+        LIQUID,
+        problem.liquid_enthalpy(liquid_pressure),
+        liquid_pressure,
+        series.inlet.elevation,
+    )
     gas = enthalpy_at(tables, line_pressure, warm, False)
-    fill_cells(problem, line, range(len(line.cells) - 2, front, -1), VAPOR, gas, line_pressure, series.outlet.elevation)
+    fill_cells(
+        problem,
+        line,
+        range(len(line.cells) - 2, front, -1),
+        VAPOR,
+        gas,
+        line_pressure,
+        series.outlet.elevation,
+    )
     line.ends[-1]["temperature"], line.ends[-1]["quality"] = warm, 1.0
     coldest = problem.scenario.fluid.steady_temperature or problem.boiling_point(supply)
     target = analysis.target_temperature or coldest + (1 - SETTLED_SHARE) * (warm - coldest)
     if not min(coldest, problem.boiling_point(line_pressure)) < target < warm:
-        problem_text = f"{target:g} K does not lie between the initial temperature, {warm:g} K, and the liquid's, {coldest:.4g} K"
-        raise refusal("analysis.target_temperature", problem_text, "Aim a little above the liquid's.")
+        problem_text = (
+            f"{target:g} K does not lie between the initial temperature, {warm:g} K, and the "
+            f"liquid's, {coldest:.4g} K"
+        )
+        raise refusal(
+            "analysis.target_temperature", problem_text, "Aim a little above the liquid's."
+        )
     line.walls["target"] = target
     run = line.run
-    run["end"], run["ends_when_cold"], run["round_trip"] = analysis.duration or 1e12, analysis.duration is None, math.inf
+    run["end"], run["ends_when_cold"], run["round_trip"] = (
+        analysis.duration or 1e12,
+        analysis.duration is None,
+        math.inf,
+    )
     return Simulation(problem, line, layout)
 
 
 def _advance(simulation: Simulation, progress: Progress) -> None:
     """With no duration, go on until the line is cold, or has stopped cooling."""
     run, walls = simulation.run, simulation.line.walls
-    to_remove = walls["wall_mass"] @ (walls["energy"] - simulation.problem.walls.energy(walls["material"], walls["target"]))
+    to_remove = walls["wall_mass"] @ (
+        walls["energy"] - simulation.problem.walls.energy(walls["material"], walls["target"])
+    )
     checked_at, checked = 0.0, walls["temperature"].copy()
     for _ in simulation.slices():
-        progress(min(max(run["heat_removed"] / to_remove, 0.0), 1.0) if run["ends_when_cold"] else run["time"] / run["end"])
+        progress(
+            min(max(run["heat_removed"] / to_remove, 0.0), 1.0)
+            if run["ends_when_cold"]
+            else run["time"] / run["end"]
+        )
         if run["ends_when_cold"] and run["time"] > 2 * checked_at:
             still_warm = walls["temperature"] > walls["target"]
-            gaining = (checked - walls["temperature"] > 0.01 * (checked - walls["target"]))[still_warm].any()
-            if checked_at > simulation.line.corners[-2] + 30 and not gaining and run["status"] == kinds.RUNNING:
+            gaining = (checked - walls["temperature"] > 0.01 * (checked - walls["target"]))[
+                still_warm
+            ].any()
+            if (
+                checked_at > simulation.line.corners[-2] + 30
+                and not gaining
+                and run["status"] == kinds.RUNNING
+            ):
                 run["end"] = run["time"] + run["step"]
             checked_at, checked = run["time"], walls["temperature"].copy()
 
@@ -111,7 +185,13 @@ def _results(simulation: Simulation) -> dict[str, Any]:
     cooled, (supplied, thrown_back) = run["cooled_at"] < math.inf, line.faces["passed"][0]
     heat, beyond = run["removed_by_then"] if cooled else run["heat_removed"], line.cells[0]
     entering = beyond["mass"] @ beyond["enthalpy"] / beyond["mass"].sum()
-    least = liquid_bounds(problem.tables, heat, entering, _line_pressure(problem, analysis), analysis.initial_temperature)[0]
+    least = liquid_bounds(
+        problem.tables,
+        heat,
+        entering,
+        _line_pressure(problem, analysis),
+        analysis.initial_temperature,
+    )[0]
     bores = sum(pipe.length / pipe.bore for _, pipe in problem.series.pipes())
     supply = max(inlet.pressure.y) if isinstance(inlet, Reservoir) else None
     return {
@@ -122,21 +202,37 @@ def _results(simulation: Simulation) -> dict[str, Any]:
         "min_liquid_mass": least,
         "heat_removed": heat,
         "supply_pressure": supply,
-        "peak_ratio": supply and line.probes["highest"][: simulation.recording.points].max() / supply,
+        "peak_ratio": supply
+        and line.probes["highest"][: simulation.recording.points].max() / supply,
         "backflow_mass": thrown_back,
         "length_in_bores": bores,
-        "line_class": "short" if bores < SHORT_BELOW else "medium" if bores < LONG_ABOVE else "long",
+        "line_class": "short"
+        if bores < SHORT_BELOW
+        else "medium"
+        if bores < LONG_ABOVE
+        else "long",
         "choked": run["has_choked"],
     }
 
 
 def _warnings(simulation: Simulation, results: dict[str, Any]) -> Iterator[str]:
     walls = simulation.line.walls
+    if results["supply_pressure"]:
+        yield (
+            "A filling surge is uncertain. Of the two measured peaks that the model was fitted to, "
+            f"one was {MEASURED_PEAK_EXCESS:.0%} higher than computed; leave at least that margin."
+        )
     if results["cooldown_time"] is None and simulation.run["status"] == kinds.FINISHED:
         warmest = np.argmax(walls["temperature"] * (walls["wall_mass"] > 0))
-        state = f"the wall {simulation.place_of(walls['cell'][warmest])} is at {walls['temperature'][warmest]:.4g} K"
+        state = (
+            f"the wall {simulation.place_of(walls['cell'][warmest])} is at "
+            f"{walls['temperature'][warmest]:.4g} K"
+        )
         if simulation.run["ends_when_cold"]:
-            yield f"The target is out of reach: {state} and has stopped cooling. Check the heat leak, the flow and the boiling point."
+            yield (
+                f"The target is out of reach: {state} and has stopped cooling. Check the heat "
+                "leak, the flow and the boiling point."
+            )
         else:
             yield f"The target is not reached within the duration: {state}."
 

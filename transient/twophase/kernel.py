@@ -12,11 +12,21 @@ from transient.twophase.closures import update_closures, update_wall
 from transient.twophase.momentum import predict_flow, set_valves
 from transient.twophase.pressure import solve_pressures
 from transient.twophase.records import (
-    BY_FLOW, BY_PRESSURE, FINISHED, LIQUID, OUT_OF_TABLES, RUNNING, STALLED, TOO_LONG, VAPOR, Line, Recording,
+    BY_FLOW,
+    BY_PRESSURE,
+    FINISHED,
+    LIQUID,
+    OUT_OF_TABLES,
+    RUNNING,
+    STALLED,
+    TOO_LONG,
+    VAPOR,
+    Line,
+    Recording,
 )
-from transient.twophase.sources import note_outflow, relax_phases, take_wall_heat
+from transient.twophase.sources import begin_trial, note_outflow, relax_phases, take_wall_heat
 from transient.twophase.state import update_state
-from transient.twophase.transport import emptying, transport
+from transient.twophase.transport import emptying, sharpen_fronts, transport
 from transient.twophase.watching import record, watch
 
 # What one step may change.
@@ -42,7 +52,11 @@ def fill_beyond(line: Line, end: Record, cell: Record, pressure: float) -> None:
         which = LIQUID if end.quality == 0 else VAPOR
         cell.enthalpy[which] = enthalpy_at(line.tables, pressure, end.temperature, which == LIQUID)
         if which == LIQUID and flash_pressure(line.tables, cell.enthalpy[LIQUID]) > pressure:
-            cell.enthalpy[LIQUID] = cell.saturated_enthalpy[LIQUID] if end.kind == BY_PRESSURE else cell.enthalpy[LIQUID]
+            cell.enthalpy[LIQUID] = (
+                cell.saturated_enthalpy[LIQUID]
+                if end.kind == BY_PRESSURE
+                else cell.enthalpy[LIQUID]
+            )
     update_state(cell, line.tables)
     for which in (LIQUID, VAPOR):
         cell.mass[which] *= ENDLESS
@@ -61,7 +75,9 @@ def set_ends(line: Line, time: float) -> None:
         elif end.kind == BY_FLOW:
             flow = value_at(line.curves, end.schedule, time)
             is_inward = (flow >= 0) == (side == 0)
-            face.predicted = flow / (cell if is_inward else line.cells[1 if side == 0 else -2]).flowing_density
+            face.predicted = (
+                flow / (cell if is_inward else line.cells[1 if side == 0 else -2]).flowing_density
+            )
 
 
 @compiled
@@ -79,15 +95,25 @@ def refresh(line: Line) -> None:
         if moved or cell.age >= CLOSURES_LAST:
             cell.age, cell.refreshed_void, cell.refreshed_flow = 0, cell.void, flow
             wall = line.walls[index - 1]
-            update_closures(cell, tables, flow, wall.temperature if wall.wall_mass else cell.temperature[LIQUID])
-        hottest = max(cell.temperature[VAPOR] if cell.void > 1e-3 else 0.0, cell.temperature[LIQUID])
-        is_sound = tables.pressures[0] < cell.pressure < tables.pressures[-1] and hottest < tables.highest_temperature
-        if not (is_sound and (cell.void > 0.99 or cell.temperature[LIQUID] > 0.9 * tables.lowest_temperature)):
+            update_closures(
+                cell, tables, flow, wall.temperature if wall.wall_mass else cell.temperature[LIQUID]
+            )
+        hottest = max(
+            cell.temperature[VAPOR] if cell.void > 1e-3 else 0.0, cell.temperature[LIQUID]
+        )
+        is_sound = (
+            tables.pressures[0] < cell.pressure < tables.pressures[-1]
+            and hottest < tables.highest_temperature
+        )
+        if not (
+            is_sound
+            and (cell.void > 0.99 or cell.temperature[LIQUID] > 0.9 * tables.lowest_temperature)
+        ):
             run.status, run.fault = OUT_OF_TABLES, index
     for wall in line.walls:
         cell = line.cells[wall.cell]
         if cell.age == 0 and wall.wall_mass:
-            update_wall(wall, cell, tables, cell.refreshed_flow, run.film_specific_heat)
+            update_wall(wall, cell, tables, run.film_specific_heat)
 
 
 @compiled
@@ -96,9 +122,7 @@ def try_step(line: Line, step: float) -> float:
     run, cells = line.run[0], line.cells
     inner, worst = cells[1:-1], 0.0
     for cell in inner:
-        cell.change = 0.0
-        for which in (LIQUID, VAPOR):
-            cell.new_mass[which], cell.new_enthalpy[which] = cell.mass[which], cell.enthalpy[which]
+        begin_trial(cell, step)
     for wall in line.walls:
         take_wall_heat(wall, cells, step)
         if wall.wall_mass:
@@ -107,19 +131,20 @@ def try_step(line: Line, step: float) -> float:
     for cell in inner:
         relax_phases(cell, step)
         note_outflow(cell)
+    sharpen_fronts(line, step)
     time = run.time + step * (1 - 1e-9)
     set_ends(line, time)
     set_valves(line, time)
     for index in range(len(line.faces)):
         worst = max(worst, min(predict_flow(line, index, step) / MIXED_SHARE, 1.1))
     # A misfit left by a long step is not squeezed out in a short one, which would be a false blow.
-    if not solve_pressures(cells, line.faces, step, max(1 - step / run.last_step, 0.0)):
+    if not solve_pressures(cells, line.faces, step, max(1 - step / run.misfit_time, 0.0)):
         return 4.0
     # A step longer than a wave's round trip spreads a blow over itself, and so hides that much.
-    hidden = max(step / run.round_trip, 1.0)
+    hidden = max(step / run.round_trip, 1.0) if step > run.shortest_step else 0.25
     for index in range(1, len(cells) - 1):
         change = abs(cells[index].change) / (PRESSURE_CHANGE * cells[index].pressure) * hidden
-        if step > run.shortest_step and not change <= worst:
+        if not change <= worst:
             worst, run.fault = change, index
     return max(worst, (emptying(cells, line.faces, step) / run.courant) ** 3)
 
@@ -135,7 +160,9 @@ def warm_walls(line: Line, step: float) -> None:
         wall.energy += (wall.heat_leak * step - wall.heat) / wall.wall_mass
         run.heat_removed += wall.heat - wall.heat_leak * step
         for _ in range(4):
-            energy, wall.specific_heat = wall_energy(line.wall_table, wall.material, wall.temperature)
+            energy, wall.specific_heat = wall_energy(
+                line.wall_table, wall.material, wall.temperature
+            )
             change = (wall.energy - energy) / wall.specific_heat
             wall.temperature = max(wall.temperature + change, 0.5 * wall.temperature)
             if abs(change) < 0.003 * wall.temperature:
@@ -144,7 +171,9 @@ def warm_walls(line: Line, step: float) -> None:
         if wall.temperature > wall.target:
             wall.reached_at = math.inf
         elif wall.reached_at == math.inf:
-            wall.reached_at = run.time - step * (wall.target - wall.temperature) / max(before - wall.temperature, 1e-12)
+            wall.reached_at = run.time - step * (wall.target - wall.temperature) / max(
+                before - wall.temperature, 1e-12
+            )
         latest = max(latest, wall.reached_at)
     if latest < math.inf and run.cooled_at == math.inf:
         run.cooled_at, run.removed_by_then = latest, run.heat_removed
@@ -165,7 +194,9 @@ def advance(line: Line, recording: Recording, tries: int) -> None:
             step = fitted_step(line.corners, run.time, run.end, run.step)[0]
             error = try_step(line, step)
             growth = 1 / math.sqrt(math.sqrt(error)) if error < 2 else 0.8 / math.sqrt(error)
-            run.step = min(step * (min(max(growth, 0.2), 1.25) if error >= 0 else 0.2), run.longest_step)
+            run.step = min(
+                step * (min(max(growth, 0.2), 1.25) if error >= 0 else 0.2), run.longest_step
+            )
             if not error < 2:
                 run.status = STALLED if step < 1e-6 * run.shortest_step else run.status
                 run.tries += 1
@@ -173,14 +204,17 @@ def advance(line: Line, recording: Recording, tries: int) -> None:
                     return
                 continue
             transport(line, step)
-            run.time, run.last_step, run.steps = run.time + step, step, run.steps + 1
+            run.time, run.steps = run.time + step, run.steps + 1
+            run.misfit_time = max(step, run.misfit_time - 0.5 * step)
             warm_walls(line, step)
         run.tries += 1
         refresh(line)
         if run.status != RUNNING:
             return
         watch(line)
-        if run.time >= run.end * (1 - 1e-12) or (run.ends_when_cold and run.time > 1.05 * run.cooled_at):
+        if run.time >= run.end * (1 - 1e-12) or (
+            run.ends_when_cold and run.time > 1.05 * run.cooled_at
+        ):
             run.status = FINISHED
         elif run.tries > run.most_tries:
             run.status = TOO_LONG

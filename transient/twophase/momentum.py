@@ -24,7 +24,11 @@ def set_valves(line: Line, time: float) -> None:
     for valve in line.valves:
         line.faces[valve.face].valve_resistance = 0.0
     for valve in line.valves:
-        face, before, after = line.faces[valve.face], line.cells[valve.face], line.cells[valve.face + 1]
+        face, before, after = (
+            line.faces[valve.face],
+            line.cells[valve.face],
+            line.cells[valve.face + 1],
+        )
         area = value_at(line.curves, valve.capacity, time)
         if area < 1e-15:
             face.valve_resistance = math.inf
@@ -39,7 +43,9 @@ def set_valves(line: Line, time: float) -> None:
         most = choking_drop(donor.pressure, void, vapor_pressure, line.tables.critical_pressure)
         if drop > most:
             drop, line.run[0].has_choked = max(abs(before.pressure - after.pressure), drop), True
-        face.valve_resistance += drop * (density / (area * valve_flux(drop, most, density, void))) ** 2
+        face.valve_resistance += (
+            drop * (density / (area * valve_flux(drop, most, density, void))) ** 2
+        )
 
 
 @inlined
@@ -52,7 +58,9 @@ def exit_drop(cell: Record, beyond: float, flow: float) -> tuple[float, float]:
     per_flow = math.sqrt(cell.flowing_density / stiffness) / cell.area
     mach, drop = min(per_flow * flow, 0.95), cell.pressure - beyond
     if stiffness - drop < stiffness * mach:
-        return stiffness * (1 - mach) ** 2 - 0.1 * stiffness * (per_flow * flow - mach), 2 * stiffness * (1 - mach) * per_flow
+        return stiffness * (1 - mach) ** 2 - 0.1 * stiffness * (
+            per_flow * flow - mach
+        ), 2 * stiffness * (1 - mach) * per_flow
     gain = max(drop, 0.0) / (stiffness - drop)
     return drop - stiffness * mach**2 * gain, 2 * stiffness * mach * gain * per_flow
 
@@ -80,7 +88,9 @@ def _mixing(before: Record, after: Record, step: float) -> tuple[float, float]:
         return 0.0, 0.0
     narrow = before if before.area < after.area else after
     lighter = max(before.swelling[LIQUID] / before.specific_volume[LIQUID], 0.0) * abs(warmer)
-    diffusivity = (MIXING_LENGTH * narrow.bore) ** 2 * math.sqrt(GRAVITY * lighter * abs(rise)) / run
+    diffusivity = (
+        (MIXING_LENGTH * narrow.bore) ** 2 * math.sqrt(GRAVITY * lighter * abs(rise)) / run
+    )
     exchanged = step * diffusivity * narrow.area / (run * before.specific_volume[LIQUID])
     least = min(before.new_mass[LIQUID], after.new_mass[LIQUID])
     return min(exchanged, 0.25 * least) * warmer, exchanged / max(least, 1e-300)
@@ -105,12 +115,18 @@ def predict_flow(line: Line, index: int, step: float) -> float:
     for cell in (before, after):
         density = cell.flowing_density
         inertia += 0.5 * density * cell.length / (cell.area * step)
-        resistance += 0.5 * cell.friction * density * min(max(donor.flowing_density / density, 0.5), 2.0) ** 2
+        resistance += (
+            0.5 * cell.friction * density * min(max(donor.flowing_density / density, 0.5), 2.0) ** 2
+        )
         drive -= 0.5 * density_of(cell) * GRAVITY * cell.rise
     if donor.length > 0:
         # The momentum that the donor's flow brings with it, taken upwind.
         behind = line.faces[index - way]
-        mass_flow = 0.5 * way * (behind.mass_flow[0] + behind.mass_flow[1] + face.mass_flow[0] + face.mass_flow[1])
+        mass_flow = (
+            0.5
+            * way
+            * (behind.mass_flow[0] + behind.mass_flow[1] + face.mass_flow[0] + face.mass_flow[1])
+        )
         carried = max(mass_flow, 0.0) / donor.area**2
         drive += carried * (behind.flow - face.flow)
         damping += carried

@@ -28,7 +28,9 @@ def phase_flow(face: Record, which: int) -> float:
 @compiled
 def choose_donors(face: Record, before: Record, after: Record) -> bool:
     """Upwind for the flow as it now stands. Returns whether anything has turned round."""
-    share = before.vapor_share if face.new_flow >= 0 else after.vapor_share
+    share = before.vapor_share + before.share_slope
+    if face.new_flow < 0:
+        share = after.vapor_share - after.share_slope
     turned = share != face.share[VAPOR]
     face.share[LIQUID], face.share[VAPOR] = 1 - share, share
     face.takes[0] = face.takes[1] = face.moves[0] = face.moves[1] = 0.0
@@ -56,8 +58,8 @@ def extra_flash(cell: Record) -> tuple[float, float]:
     """What the change of pressure adds to the step's phase change, and its slope."""
     relative = cell.pressure / (cell.pressure + cell.change)
     mass, rate = phase_change(cell, cell.superheat - cell.superheat_slope * (1 - relative))
-    if mass - cell.flashed < -cell.new_mass[VAPOR]:
-        return -cell.new_mass[VAPOR], 0.0
+    if mass - cell.flashed < -cell.staying:
+        return -cell.staying, 0.0
     return mass - cell.flashed, -rate * cell.superheat_slope * relative * relative / cell.pressure
 
 
@@ -68,13 +70,19 @@ def overfill(cell: Record, kept_misfit: float) -> tuple[float, float]:
     squeeze = 1 / (cell.stiffness[VAPOR] + cell.change)
     vapor = cell.new_mass[VAPOR] * cell.new_volume[VAPOR] * cell.stiffness[VAPOR] * squeeze
     give = liquid / cell.stiffness[LIQUID] + cell.volume * cell.compliance
-    excess = liquid + vapor - cell.volume * (1 + cell.compliance * cell.pressure) - give * cell.change
+    excess = (
+        liquid + vapor - cell.volume * (1 + cell.compliance * cell.pressure) - give * cell.change
+    )
     excess, give = excess - kept_misfit * cell.misfit, give + vapor * squeeze
     if liquid > 0:
         mass, slope = extra_flash(cell)
         saturated = cell.saturated_enthalpy[VAPOR]
         growth = cell.new_volume[VAPOR] if mass < 0 else volume_in(cell, VAPOR, saturated)
-        growth = max(growth - volume_in(cell, LIQUID, saturated), 0.1 * growth) * cell.stiffness[VAPOR] * squeeze
+        growth = (
+            max(growth - volume_in(cell, LIQUID, saturated), 0.1 * growth)
+            * cell.stiffness[VAPOR]
+            * squeeze
+        )
         excess, give = excess + mass * growth, give - slope * growth
     return excess, give
 
@@ -86,6 +94,12 @@ def solve_pressures(cells: Records, faces: Records, step: float, kept_misfit: fl
     for index in range(len(faces)):
         faces[index].new_flow = faces[index].predicted
         choose_donors(faces[index], cells[index], cells[index + 1])
+    for index in range(1, last + 1):
+        cell = cells[index]
+        leaving = max(phase_flow(faces[index], VAPOR), 0.0) + max(
+            -phase_flow(faces[index - 1], VAPOR), 0.0
+        )
+        cell.staying = max(cell.new_mass[VAPOR] - step * leaving / cell.new_volume[VAPOR], 0.0)
     for iteration in range(MOST_ITERATIONS):
         for index in range(1, last + 1):
             cell, inlet, outlet = cells[index], faces[index - 1], faces[index]
@@ -93,7 +107,10 @@ def solve_pressures(cells: Records, faces: Records, step: float, kept_misfit: fl
             excess += step * (inlet.takes[1] * inlet.new_flow + inlet.moves[1])
             excess -= step * (outlet.takes[0] * outlet.new_flow + outlet.moves[0])
             excess += cell.swelling[LIQUID] * (inlet.mixing - outlet.mixing)
-            lower, cell.upper = step * inlet.takes[1] * inlet.response, step * outlet.takes[0] * outlet.response
+            lower, cell.upper = (
+                step * inlet.takes[1] * inlet.response,
+                step * outlet.takes[0] * outlet.response,
+            )
             diagonal = give + lower + cell.upper
             if index > 1:
                 factor = lower * cells[index - 1].per_diagonal
@@ -104,9 +121,13 @@ def solve_pressures(cells: Records, faces: Records, step: float, kept_misfit: fl
         for index in range(last, 0, -1):
             cell = cells[index]
             correction = (cell.residual + cell.upper * correction) * cell.per_diagonal
-            was_boiling = cell.superheat * (cell.pressure + cell.change) > cell.superheat_slope * cell.change
+            was_boiling = (
+                cell.superheat * (cell.pressure + cell.change) > cell.superheat_slope * cell.change
+            )
             cell.change = max(cell.change + correction, 0.3 * cell.change - 0.6 * cell.pressure)
-            is_boiling = cell.superheat * (cell.pressure + cell.change) > cell.superheat_slope * cell.change
+            is_boiling = (
+                cell.superheat * (cell.pressure + cell.change) > cell.superheat_slope * cell.change
+            )
             # Where nothing changes branch, the equations are so nearly linear that one pass does.
             limit = TOLERANCE if was_boiling != is_boiling else 0.01
             settled &= abs(correction) <= limit * cell.pressure

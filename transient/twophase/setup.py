@@ -8,7 +8,14 @@ from typing import Any
 import numpy as np
 
 from transient.correlations.water_hammer import anchoring_factor
-from transient.properties.tables import FluidTables, enthalpy_at, flash_pressure, isobar, one_phase_at, saturation_at
+from transient.properties.tables import (
+    FluidTables,
+    enthalpy_at,
+    flash_pressure,
+    isobar,
+    one_phase_at,
+    saturation_at,
+)
 from transient.scenario.curves import Curve
 from transient.scenario.links import Pipe
 from transient.scenario.model import Scenario
@@ -16,8 +23,8 @@ from transient.scenario.nodes import Inflow, Junction, Node, Outflow, Reservoir
 from transient.support.constants import GRAVITY
 from transient.support.errors import refusal
 from transient.support.records import CurveShelf, records
-from transient.support.typing import Integers, Records
-from transient.thermal.cells import Points, lump_fields, pipe_beside, pipe_cell, share_cells
+from transient.support.typing import Floats, Integers, Records
+from transient.thermal.cells import Points, lump_fields, pipe_beside, pipe_cell
 from transient.thermal.fluid_tables import boiling_tables
 from transient.thermal.schedules import corners_of
 from transient.thermal.series import Series, series_of
@@ -25,7 +32,10 @@ from transient.thermal.walls import WallShelf
 from transient.twophase import records as kinds
 from transient.twophase.records import LIQUID, Line
 
-USUAL_CELLS = 40
+USUAL_CELLS = 80
+NARROWEST_CELL = 0.08  # of the widest
+CROWDED_SHARE = 0.6
+_EXTENSIVE = ("length", "rise", "fittings", "wetted_area", "wall_mass", "heat_leak")
 FEWEST_CELLS = 8
 MOST_UPDATES = 2e9
 MOST_ERUPTIONS = 5000
@@ -45,7 +55,11 @@ class Problem:
         """Of the scenario's liquid, which is saturated if it is given by its quality."""
         saturated = saturation_at(self.tables, isobar(self.tables, pressure)).liquid_enthalpy
         temperature = self.scenario.fluid.steady_temperature
-        return saturated if temperature is None else enthalpy_at(self.tables, pressure, temperature, True)
+        return (
+            saturated
+            if temperature is None
+            else enthalpy_at(self.tables, pressure, temperature, True)
+        )
 
     def boiling_point(self, pressure: float) -> float:
         return saturation_at(self.tables, isobar(self.tables, pressure)).temperature
@@ -63,9 +77,16 @@ class Layout:
 
 def problem_of(scenario: Scenario) -> Problem:
     scenario.refuse_pipes_with("coil_diameter", "packing")
-    series, tables = series_of(scenario), boiling_tables(scenario.fluid, ("viscosity", "conductivity"))
+    series, tables = (
+        series_of(scenario),
+        boiling_tables(scenario.fluid, ("viscosity", "conductivity")),
+    )
     if np.isnan(tables.saturation).any():
-        raise refusal("fluid.name", "has no surface tension in CoolProp, which boiling needs", "Use another fluid.")
+        raise refusal(
+            "fluid.name",
+            "has no surface tension in CoolProp, which boiling needs",
+            "Use another fluid.",
+        )
     for name, node in scenario.nodes.items():
         for pressure in node.pressure.y if isinstance(node, Reservoir) else ():
             require_pressure(tables, f"nodes.{name}.pressure", pressure)
@@ -79,7 +100,9 @@ def require_pressure(tables: FluidTables, key: str, pressure: float) -> None:
         raise refusal(key, problem, "Below the triple point it would freeze.")
 
 
-def wall_compliance(scenario: Scenario, pipe: Pipe, temperature: float, density: float, stiffness: float) -> float:
+def wall_compliance(
+    scenario: Scenario, pipe: Pipe, temperature: float, density: float, stiffness: float
+) -> float:
     if pipe.wave_speed:
         return max(1 / (density * pipe.wave_speed**2) - 1 / stiffness, 0.0)
     material = scenario.material(pipe.material) if pipe.material else None
@@ -93,28 +116,65 @@ def _only(kind: np.dtype, fields: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in fields.items() if key in (kind.names or ())}
 
 
-def _cell_counts(problem: Problem, cells: int | None, refinement: int) -> dict[str, int]:
-    pipes = {leg.name: pipe for leg, pipe in problem.series.pipes()}
-    bores = sum(pipe.length / pipe.bore for pipe in pipes.values())
-    total = cells or min(max(bores, FEWEST_CELLS), USUAL_CELLS)
-    return share_cells({name: pipe.length for name, pipe in pipes.items()}, total * refinement, refinement)
+def _cell_edges(problem: Problem, refinement: int, crowded_from: int | None) -> dict[str, Floats]:
+    """For each pipe, its cells' edges as shares of its length.
+
+    A filling surge is made in the first metres of warm pipe, so cells are crowded from that leg on.
+    """
+    series = problem.series
+    lengths = np.array([getattr(leg.link, "length", 0.0) for leg in series.legs])
+    bores = sum(pipe.length / pipe.bore for _, pipe in series.pipes())
+    wanted = getattr(problem.scenario.analysis, "cells", None) or min(
+        max(bores, FEWEST_CELLS), USUAL_CELLS
+    )
+    ends = np.append(0.0, np.cumsum(lengths))
+    distance = np.union1d(np.linspace(0, ends[-1], 2001), ends)
+    width = np.ones(len(distance))
+    if crowded_from is not None:
+        beyond = (distance - ends[crowded_from]) / max(ends[-1] - ends[crowded_from], 1e-9)
+        narrowest = min(max(NARROWEST_CELL, 2 * wanted / bores), 1.0)
+        width = np.where(beyond >= 0, np.minimum(narrowest + beyond / CROWDED_SHARE, 1.0), 1.0)
+    counted = np.append(0.0, np.cumsum(np.diff(distance) / width[1:]))
+    counted *= wanted / counted[-1]
+    edges = {}
+    for leg, start, length in zip(series.legs, ends, lengths, strict=False):
+        if length:
+            first, last = np.interp([start, start + length], distance, counted)
+            even = np.linspace(first, last, refinement * max(round(last - first), 1) + 1)
+            edges[leg.name] = (np.interp(even, counted, distance) - start) / length
+    return edges
 
 
-def _cells_and_walls(problem: Problem, counts: dict[str, int], pressure: float) -> tuple[Records, Records, dict[str, slice]]:
+def _cells_and_walls(
+    problem: Problem, edges: dict[str, Floats], pressure: float
+) -> tuple[Records, Records, dict[str, slice]]:
     series, scenario, tables = problem.series, problem.scenario, problem.tables
     liquid = one_phase_at(tables, isobar(tables, pressure), problem.liquid_enthalpy(pressure), True)
-    stiffness = liquid.density / (liquid.density_per_pressure + liquid.density_per_enthalpy / liquid.density)
+    stiffness = liquid.density / (
+        liquid.density_per_pressure + liquid.density_per_enthalpy / liquid.density
+    )
     cells, walls, pipes, first = [], [], {}, 1
     for leg, pipe in series.pipes():
-        count = counts[leg.name]
-        fields = pipe_cell(series, leg, pipe, count, problem.walls)
-        fields["elevation"] = scenario.all_nodes[leg.start].elevation + fields["rise"] * (np.arange(count) + 0.5)
-        fields["compliance"] = wall_compliance(scenario, pipe, liquid.temperature, liquid.density, stiffness)
-        cells.append(records(kinds.CELL, count, volume=pipe.area * fields["length"], **_only(kinds.CELL, fields)))
-        walls.append(records(kinds.WALL, count, cell=first + np.arange(count), **_only(kinds.WALL, fields)))
+        shares, fields = np.diff(edges[leg.name]), pipe_cell(series, leg, pipe, 1, problem.walls)
+        count, centres = len(shares), edges[leg.name][1:] - shares / 2
+        fields["elevation"] = scenario.all_nodes[leg.start].elevation + fields["rise"] * centres
+        fields |= {key: fields[key] * shares for key in _EXTENSIVE}
+        fields["compliance"] = wall_compliance(
+            scenario, pipe, liquid.temperature, liquid.density, stiffness
+        )
+        cells.append(
+            records(
+                kinds.CELL, count, volume=pipe.area * fields["length"], **_only(kinds.CELL, fields)
+            )
+        )
+        walls.append(
+            records(kinds.WALL, count, cell=first + np.arange(count), **_only(kinds.WALL, fields))
+        )
         pipes[leg.name], first = slice(first, first + count), first + count
     beyond = [
-        records(kinds.CELL, 1, area=group["area"][0], bore=group["bore"][0], elevation=node.elevation)
+        records(
+            kinds.CELL, 1, area=group["area"][0], bore=group["bore"][0], elevation=node.elevation
+        )
         for group, node in ((cells[0], series.inlet), (cells[-1], series.outlet))
     ]
     all_cells = np.concatenate([beyond[0], *cells, beyond[1]], dtype=kinds.CELL)
@@ -135,32 +195,55 @@ def _other_walls(problem: Problem, pipes: dict[str, slice]) -> list[Records]:
     """The lumped masses, and then the heat that comes through valves."""
     series, walls = problem.series, []
     for lump in problem.scenario.masses.values():
-        fields = {"given_film": -1.0, **lump_fields(lump, pipe_beside(series, lump.node)[1], problem.walls)}
-        walls.append(records(kinds.WALL, 1, cell=_cell_at(series, pipes, lump.node)[0], **_only(kinds.WALL, fields)))
+        fields = {
+            "given_film": -1.0,
+            **lump_fields(lump, pipe_beside(series, lump.node)[1], problem.walls),
+        }
+        walls.append(
+            records(
+                kinds.WALL,
+                1,
+                cell=_cell_at(series, pipes, lump.node)[0],
+                **_only(kinds.WALL, fields),
+            )
+        )
     for leg, valve in series.valves():
         if valve.heat_leak:
             cell, side = _cell_at(series, pipes, leg.start)
-            walls.append(records(kinds.WALL, 1, cell=cell, heat_leak=valve.heat_leak, seeks_liquid=-side))
+            walls.append(
+                records(kinds.WALL, 1, cell=cell, heat_leak=valve.heat_leak, seeks_liquid=-side)
+            )
     return walls
 
 
-def _probes(series: Series, pipes: dict[str, slice], last_cell: int) -> tuple[Records, Points]:
+def _probes(
+    series: Series, pipes: dict[str, slice], edges: dict[str, Floats], last_cell: int
+) -> tuple[Records, Points]:
     places, legs, along = [], [], []
     for leg, _ in series.pipes():
         cells = range(pipes[leg.name].start, pipes[leg.name].stop)
         places += [(cells[0], -1), *((cell, 0) for cell in cells), (cells[-1], 1)]
-        along += [0.0, *((np.arange(len(cells)) + 0.5) / len(cells)), 1.0]
+        along += [0.0, *((edges[leg.name][1:] + edges[leg.name][:-1]) / 2), 1.0]
         legs += [leg] * (len(cells) + 2)
     points = Points(np.array([cell for cell, _ in places]), legs, np.array(along))
     places += [_cell_at(series, pipes, node) for node in series.node_names]
     for position, cell, node in ((len(legs), 0, series.inlet), (-1, last_cell, series.outlet)):
         places[position] = (cell, 0) if isinstance(node, Reservoir) else places[position]
     cell, side = np.array(places).T
-    probes = records(kinds.PROBE, len(places), cell=cell, side=side, wall=np.clip(cell - 1, 0, last_cell - 2), lowest=math.inf)
+    probes = records(
+        kinds.PROBE,
+        len(places),
+        cell=cell,
+        side=side,
+        wall=np.clip(cell - 1, 0, last_cell - 2),
+        lowest=math.inf,
+    )
     return probes, points
 
 
-def _end(problem: Problem, node: Node, inward: int, density: float, curves: CurveShelf) -> tuple[Records, Curve]:
+def _end(
+    problem: Problem, node: Node, inward: int, density: float, curves: CurveShelf
+) -> tuple[Records, Curve]:
     """Flows are counted from the inlet to the outlet."""
     fluid = problem.scenario.fluid
     supplied = {"temperature": fluid.steady_temperature or 0.0, "quality": fluid.quality or 0.0}
@@ -168,50 +251,113 @@ def _end(problem: Problem, node: Node, inward: int, density: float, curves: Curv
     if isinstance(node, Reservoir):
         kind, schedule = kinds.BY_PRESSURE, node.pressure
     elif isinstance(node, Inflow | Outflow):
-        kind, schedule = kinds.BY_FLOW, node.flow.as_mass_flow(density).scaled(inward if node.type == "inflow" else -inward)
+        kind, schedule = (
+            kinds.BY_FLOW,
+            node.flow.as_mass_flow(density).scaled(inward if node.type == "inflow" else -inward),
+        )
     elif not isinstance(node, Junction):
         name = problem.series.node_names[0 if inward > 0 else -1]
-        raise refusal(f"nodes.{name}.type", f"{node.type} belongs to the surge analysis", "Make it a junction.")
-    return records(kinds.END, 1, kind=kind, schedule=curves.add(schedule.x, schedule.y), **supplied), schedule
+        raise refusal(
+            f"nodes.{name}.type",
+            f"{node.type} belongs to the surge analysis",
+            "Make it a junction.",
+        )
+    return records(
+        kinds.END, 1, kind=kind, schedule=curves.add(schedule.x, schedule.y), **supplied
+    ), schedule
 
 
-def build_line(problem: Problem, pressure: float, refinement: int) -> tuple[Line, Layout]:
+def build_line(
+    problem: Problem, pressure: float, refinement: int, crowded_from: int | None = None
+) -> tuple[Line, Layout]:
     """An empty line. `pressure` is the liquid's where it enters."""
-    series, tables, curves, analysis = problem.series, problem.tables, CurveShelf(), problem.scenario.analysis
-    counts = _cell_counts(problem, getattr(analysis, "cells", None), refinement)
-    cells, walls, pipes = _cells_and_walls(problem, counts, pressure)
+    series, tables, curves, analysis = (
+        problem.series,
+        problem.tables,
+        CurveShelf(),
+        problem.scenario.analysis,
+    )
+    edges = _cell_edges(problem, refinement, crowded_from)
+    counts = {name: len(shares) - 1 for name, shares in edges.items()}
+    cells, walls, pipes = _cells_and_walls(problem, edges, pressure)
     first_lump = len(walls)
     walls = np.concatenate([walls, *_other_walls(problem, pipes)], dtype=kinds.WALL)
     node_faces = np.cumsum([0, *(counts.get(leg.name, 0) for leg in series.legs)])
     valves = records(kinds.VALVE, len(series.valves()))
     for valve, (leg, link) in zip(valves, series.valves(), strict=True):
         area = link.capacity().scaled(link.flow_area or 0.0)
-        valve["face"], valve["capacity"] = node_faces[series.legs.index(leg)], curves.add(area.x, area.y)
+        valve["face"], valve["capacity"] = (
+            node_faces[series.legs.index(leg)],
+            curves.add(area.x, area.y),
+        )
     liquid = one_phase_at(tables, isobar(tables, pressure), problem.liquid_enthalpy(pressure), True)
-    (inlet, first), (outlet, second) = (_end(problem, node, inward, liquid.density, curves) for node, inward in ((series.inlet, 1), (series.outlet, -1)))
-    ends, faces = np.concatenate([inlet, outlet], dtype=kinds.END), records(kinds.FACE, len(cells) - 1)
+    (inlet, first), (outlet, second) = (
+        _end(problem, node, inward, liquid.density, curves)
+        for node, inward in ((series.inlet, 1), (series.outlet, -1))
+    )
+    ends, faces = (
+        np.concatenate([inlet, outlet], dtype=kinds.END),
+        records(kinds.FACE, len(cells) - 1),
+    )
     faces["is_given"][[0, -1]] = ends["kind"] != kinds.BY_PRESSURE
     for side, node in ((0, series.inlet), (-1, series.outlet)):
         cells["pressure"][side] = node.pressure.first if isinstance(node, Reservoir) else pressure
-    probes, points = _probes(series, pipes, len(cells) - 1)
-    wave_speed = (liquid.density_per_pressure + liquid.density_per_enthalpy / liquid.density) ** -0.5
+    probes, points = _probes(series, pipes, edges, len(cells) - 1)
+    wave_speed = (
+        liquid.density_per_pressure + liquid.density_per_enthalpy / liquid.density
+    ) ** -0.5
     shortest = 0.05 * cells["length"][1:-1].min() / wave_speed
-    warm_gas = one_phase_at(tables, isobar(tables, 1e4), enthalpy_at(tables, 1e4, 1.5 * tables.critical_temperature, False), False)
+    warm_gas = one_phase_at(
+        tables,
+        isobar(tables, 1e4),
+        enthalpy_at(tables, 1e4, 1.5 * tables.critical_temperature, False),
+        False,
+    )
     run = records(
-        kinds.RUN, 1, step=shortest, last_step=shortest, shortest_step=shortest,
+        kinds.RUN,
+        1,
+        step=shortest,
+        misfit_time=shortest,
+        shortest_step=shortest,
         longest_step=(getattr(analysis, "time_step", None) or math.inf) / refinement,
-        round_trip=2 * cells["length"].sum() / wave_speed, courant=0.8, most_tries=MOST_UPDATES // len(cells),
-        film_specific_heat=warm_gas.specific_heat, cooled_at=math.inf, liquid_arrived_at=math.inf,
-        boiling_from=math.inf, eruption_threshold=math.inf,
+        round_trip=2 * cells["length"].sum() / wave_speed,
+        courant=0.8,
+        most_tries=MOST_UPDATES // len(cells),
+        film_specific_heat=warm_gas.specific_heat,
+        cooled_at=math.inf,
+        liquid_arrived_at=math.inf,
+        boiling_from=math.inf,
+        eruption_threshold=math.inf,
     )
     cells["age"], walls["reached_at"] = 1000, math.inf
     corners = corners_of([first, second, *(link.travel() for _, link in series.valves())])
     eruptions = records(kinds.ERUPTION, MOST_ERUPTIONS)
-    line = Line(cells, faces, valves, walls, probes, ends, eruptions, run, tables, problem.walls.table, curves.packed(), corners)
+    line = Line(
+        cells,
+        faces,
+        valves,
+        walls,
+        probes,
+        ends,
+        eruptions,
+        run,
+        tables,
+        problem.walls.table,
+        curves.packed(),
+        corners,
+    )
     return line, Layout(pipes, node_faces, points, first_lump)
 
 
-def fill_cells(problem: Problem, line: Line, inside: range, phase: int, enthalpy: float, pressure: float, elevation: float) -> None:
+def fill_cells(
+    problem: Problem,
+    line: Line,
+    inside: range,
+    phase: int,
+    enthalpy: float,
+    pressure: float,
+    elevation: float,
+) -> None:
     """Still fluid of one total enthalpy, which has `pressure` at `elevation`, in walls as warm."""
     tables, density = problem.tables, 0.0
     for index in inside:
@@ -223,7 +369,9 @@ def fill_cells(problem: Problem, line: Line, inside: range, phase: int, enthalpy
             pressure = start + fall * ((density or state.density) + state.density) / 2
         if phase == LIQUID and pressure < flash_pressure(tables, enthalpy) * (1 - 1e-3):
             problem_text = f"is already boiling at the start, {elevation:.3g} m up in the line"
-            raise refusal("fluid.temperature", f"the liquid {problem_text}", "Cool it, or raise the pressure.")
+            raise refusal(
+                "fluid.temperature", f"the liquid {problem_text}", "Cool it, or raise the pressure."
+            )
         state = one_phase_at(tables, isobar(tables, pressure), enthalpy, phase == LIQUID)
         density, cell["pressure"] = state.density, pressure
         cell["mass"][phase] = density * cell["volume"] * (1 + cell["compliance"] * pressure)
@@ -231,10 +379,12 @@ def fill_cells(problem: Problem, line: Line, inside: range, phase: int, enthalpy
         line.walls["temperature"][line.walls["cell"] == index] = state.temperature
     walls = line.walls
     walls["energy"] = problem.walls.energy(walls["material"], walls["temperature"])
-    walls["specific_heat"] = problem.walls.energy(walls["material"], walls["temperature"] + 1) - walls["energy"]
+    walls["specific_heat"] = (
+        problem.walls.energy(walls["material"], walls["temperature"] + 1) - walls["energy"]
+    )
     walls["hottest"] = walls["temperature"]
 
 
-def first_shut_face(problem: Problem, layout: Layout) -> int | None:
-    shut = (leg for leg, valve in problem.series.valves() if valve.capacity().first < 1e-12)
-    return next((int(layout.node_faces[problem.series.legs.index(leg)]) for leg in shut), None)
+def first_shut_leg(series: Series) -> int | None:
+    shut = (leg for leg, valve in series.valves() if valve.capacity().first < 1e-12)
+    return next((series.legs.index(leg) for leg in shut), None)

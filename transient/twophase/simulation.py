@@ -22,7 +22,8 @@ from transient.twophase.watching import FRAME_FIELDS
 _UPDATES_PER_SLICE = 2e5
 MODELS = [
     "Drift-flux boiling flow with finite-rate phase change, implicit in pressure",
-    "Film boiling: Bromley 1950 and 1953, Miropolskii 1963; nucleate boiling: Chen 1966, Zuber 1959",
+    "Film boiling: Bromley 1950 and 1953, Miropolskii 1963; nucleate boiling: Chen 1966, "
+    "Zuber 1959",
     "Convection: Gnielinski 1976; wall properties: NIST cryogenic fits, unless given",
 ]
 
@@ -63,7 +64,9 @@ class Simulation:
 
     def place_of(self, cell: int) -> str:
         points = self.layout.points
-        point = np.flatnonzero((points.cell == cell) & (self.line.probes["side"][: len(points.cell)] == 0))
+        point = np.flatnonzero(
+            (points.cell == cell) & (self.line.probes["side"][: len(points.cell)] == 0)
+        )
         place = points.place(self.problem.series, "", point[0] if len(point) else 0)
         return f"{place['_distance']:.4g} m along {place['_pipe']}"
 
@@ -83,7 +86,9 @@ class Simulation:
     def histories(self) -> list[np.ndarray]:
         """Node pressures, node flows, the liquid's mass, the vapor's volume, lump temperatures."""
         count = len(self.layout.node_faces)
-        return np.split(self.recording.samples.stored[:, 1:], np.cumsum([count, count, 1, 1]), axis=1)
+        return np.split(
+            self.recording.samples.stored[:, 1:], np.cumsum([count, count, 1, 1]), axis=1
+        )
 
     def _extreme(self, key: str, field: str) -> dict[str, Any]:
         probes = self.line.probes[: self.recording.points]
@@ -102,29 +107,46 @@ class Simulation:
             "cells": len(self.line.cells) - 2,
             "steps": run["steps"],
             "mass_error": (run["net_mass"] - mass + self.initial[0]) / (self.initial[0] + crossed),
-            "energy_error": (run["net_energy"] + run["heat_leaked"] - energy + self.initial[1]) / exchanged,
+            "energy_error": (run["net_energy"] + run["heat_leaked"] - energy + self.initial[1])
+            / exchanged,
         }
 
     def warnings(self) -> list[str]:
         tables, probes, walls = self.problem.tables, self.line.probes, self.line.walls
         solid = walls[walls["wall_mass"] > 0]
-        warnings = self.problem.walls.range_warnings(solid["temperature"].min(), solid["hottest"].max()) if len(solid) else []
-        if probes["highest"].max() > HIGHEST_SATURATION * tables.critical_pressure and self.run["boiling_from"] < np.inf:
+        warnings = (
+            self.problem.walls.range_warnings(solid["temperature"].min(), solid["hottest"].max())
+            if len(solid)
+            else []
+        )
+        if (
+            probes["highest"].max() > HIGHEST_SATURATION * tables.critical_pressure
+            and self.run["boiling_from"] < np.inf
+        ):
             warnings.append(
-                f"The pressure comes near or above the critical, {tables.critical_pressure / 1e5:.4g} "
+                "The pressure comes near or above the critical, "
+                f"{tables.critical_pressure / 1e5:.4g} "
                 "bar, where the boiling correlations do not hold; heat transfer there is rough."
             )
         if probes["lowest"].min() < tables.triple_pressure:
-            warnings.append("The pressure falls below the triple point for a time; freezing is not modelled.")
+            warnings.append(
+                "The pressure falls below the triple point for a time; freezing is not modelled."
+            )
         return warnings
 
     def arrays(self) -> dict[str, Variable]:
-        series, points, frames = self.problem.series, self.layout.points, self.recording.frames.stored
+        series, points, frames = (
+            self.problem.series,
+            self.layout.points,
+            self.recording.frames.stored,
+        )
         pressure, flow, fluid, wall, void, regime = np.split(frames[:, 1:], FRAME_FIELDS, axis=1)
         node_pressure, node_flow, liquid, vapor, lumps = self.histories()
         probes = self.line.probes[: len(points.cell)]
         return {
-            **series.histories(self.recording.samples.stored[:, 0], node_pressure, node_flow, lumps),
+            **series.histories(
+                self.recording.samples.stored[:, 0], node_pressure, node_flow, lumps
+            ),
             **time_axis("frame", frames[:, 0]),
             **points.axis(series),
             **label_axis("regime_name", kinds.REGIMES),
@@ -145,10 +167,17 @@ class Simulation:
         series, probes, failure = self.problem.series, self.line.probes, self.failure()
         if failure and not len(self.recording.frames.stored):
             raise SolverError(failure)
-        at_nodes, legs = probes[self.recording.points :], np.array([leg.name for leg in self.layout.points.leg])
+        at_nodes, legs = (
+            probes[self.recording.points :],
+            np.array([leg.name for leg in self.layout.points.leg]),
+        )
         nodes = rows_by_name(
-            series.node_names, initial_pressure=self.histories()[0][0], max_pressure=at_nodes["highest"],
-            max_pressure_time=at_nodes["highest_time"], min_pressure=at_nodes["lowest"], min_pressure_time=at_nodes["lowest_time"],
+            series.node_names,
+            initial_pressure=self.histories()[0][0],
+            max_pressure=at_nodes["highest"],
+            max_pressure_time=at_nodes["highest_time"],
+            min_pressure=at_nodes["lowest"],
+            min_pressure_time=at_nodes["lowest_time"],
         )
         pipes = {
             leg.name: {
@@ -159,10 +188,26 @@ class Simulation:
             }
             for leg, pipe in series.pipes()
         }
-        warnings = [*([f"Incomplete: the run stopped {failure}."] if failure else []), *summary.get("warnings", []), *self.warnings()]
-        whole = {"nodes": nodes, "pipes": pipes, "models": MODELS, **summary, "warnings": warnings, "complete": not failure}
+        warnings = [
+            *([f"Incomplete: the run stopped {failure}."] if failure else []),
+            *summary.get("warnings", []),
+            *self.warnings(),
+        ]
+        whole = {
+            "nodes": nodes,
+            "pipes": pipes,
+            "models": MODELS,
+            **summary,
+            "warnings": warnings,
+            "complete": not failure,
+        }
         whole["results"] = {**summary["results"], **self.common_results()}
-        result = Result.of(self.problem.scenario, whole, self.arrays(), self.line.cells["saturated_density"][0, LIQUID])
+        result = Result.of(
+            self.problem.scenario,
+            whole,
+            self.arrays(),
+            self.line.cells["saturated_density"][0, LIQUID],
+        )
         if failure:
             error = SolverError(failure)
             error.partial = result

@@ -5,9 +5,20 @@ from transient.support.typing import Record, Records
 from transient.twophase.closures import vapor_share_of_flow
 from transient.twophase.records import LIQUID, VAPOR
 
-# Neither is fitted. Both are short beside a line's own times, and only keep phase change finite.
+# Chosen, not measured. They keep phase change finite; the answers depend on them only weakly.
 FLASHING_TIME = 0.02
 DROPLET_TIME = 0.01  # to cool superheated vapor on as much mass of droplets
+COLLAPSE_TIME = 1.0  # the least that vapor takes to condense on subcooled liquid
+THINNEST_FILM = 0.05  # the void below which a wall's heat goes on making vapor
+
+
+@inlined
+def begin_trial(cell: Record, step: float) -> None:
+    subcooling = cell.saturation_temperature - cell.temperature[LIQUID]
+    cell.absorbable = step * cell.absorption * min(cell.void / THINNEST_FILM, 1.0) * subcooling
+    cell.change = 0.0
+    for which in (LIQUID, VAPOR):
+        cell.new_mass[which], cell.new_enthalpy[which] = cell.mass[which], cell.enthalpy[which]
 
 
 @inlined
@@ -20,14 +31,20 @@ def add_mass(cell: Record, which: int, mass: float, enthalpy: float) -> None:
 
 @inlined
 def evaporate_with(cell: Record, heat: float) -> float:
-    """Turn liquid into saturated vapor. Returns the heat that was used."""
+    """Warm subcooled liquid with what it can take, and boil with the rest. Returns the heat that was used."""
     per_mass = cell.saturated_enthalpy[VAPOR] - cell.new_enthalpy[LIQUID]
     if per_mass <= 0:
         return 0.0
+    subcooling = cell.saturated_enthalpy[LIQUID] - cell.new_enthalpy[LIQUID]
+    absorbed = max(min(heat, cell.absorbable, 0.9 * cell.new_mass[LIQUID] * subcooling), 0.0)
+    if absorbed > 0:
+        cell.absorbable -= absorbed
+        cell.new_enthalpy[LIQUID] += absorbed / cell.new_mass[LIQUID]
+        heat, per_mass = heat - absorbed, cell.saturated_enthalpy[VAPOR] - cell.new_enthalpy[LIQUID]
     mass = min(heat / per_mass, cell.new_mass[LIQUID])
     cell.new_mass[LIQUID] -= mass
     add_mass(cell, VAPOR, mass, cell.saturated_enthalpy[VAPOR])
-    return mass * per_mass
+    return absorbed + mass * per_mass
 
 
 @compiled
@@ -70,12 +87,18 @@ def take_wall_heat(wall: Record, cells: Records, step: float) -> None:
         if mass > 0 and conductance > 0:
             warmed = (cell.new_enthalpy[which] - cell.enthalpy[which]) / cell.specific_heat[which]
             softness = per_heat + 1 / (mass * cell.specific_heat[which])
-            heat = conductance * (temperature - cell.temperature[which] - warmed) / (1 + conductance * softness)
+            heat = (
+                conductance
+                * (temperature - cell.temperature[which] - warmed)
+                / (1 + conductance * softness)
+            )
             cell.new_enthalpy[which] += heat / mass
             wall.heat, temperature = wall.heat + heat, temperature - heat * per_heat
     if wall.boiling > 0 and temperature > cell.saturation_temperature:
         conductance = wall.boiling * step
-        heat = conductance * (temperature - cell.saturation_temperature) / (1 + conductance * per_heat)
+        heat = (
+            conductance * (temperature - cell.saturation_temperature) / (1 + conductance * per_heat)
+        )
         wall.heat += evaporate_with(cell, heat)
 
 
@@ -100,15 +123,21 @@ def relax_phases(cell: Record, step: float) -> None:
         used = evaporate_with(cell, spare * step * liquid / (step * liquid + DROPLET_TIME * vapor))
         cell.new_enthalpy[VAPOR] -= used / cell.new_mass[VAPOR]
     liquid, vapor = cell.new_mass[LIQUID], cell.new_mass[VAPOR]
-    cell.superheat = liquid * (cell.new_enthalpy[LIQUID] - cell.saturated_enthalpy[LIQUID]) / latent_heat
+    cell.superheat = (
+        liquid * (cell.new_enthalpy[LIQUID] - cell.saturated_enthalpy[LIQUID]) / latent_heat
+    )
     cell.superheat_slope = liquid * cell.boiling_slope / latent_heat
     cell.flashing, cell.condensing, cell.flashed = step / (step + FLASHING_TIME), 0.0, 0.0
     if liquid > 0:
         if vapor > 0:
             conductance = cell.condensation * step
-            rate = min(conductance / (conductance + liquid * cell.specific_heat[LIQUID]), cell.flashing)
+            rate = min(
+                conductance / (conductance + liquid * cell.specific_heat[LIQUID]), cell.flashing
+            )
             # The surface shrinks with the vapor, which so dies away and never vanishes at once.
-            cell.condensing = rate / (1 + rate * max(-cell.superheat, 0.0) / vapor)
+            cell.condensing = rate / (
+                1 + rate * max(-cell.superheat, 0.0) / vapor * (1 + COLLAPSE_TIME / step)
+            )
         cell.flashed = flash(cell, phase_change(cell, cell.superheat)[0])
 
 
@@ -118,8 +147,10 @@ def note_outflow(cell: Record) -> None:
     for which in (LIQUID, VAPOR):
         swollen = cell.swelling[which] * (cell.new_enthalpy[which] - cell.enthalpy[which])
         volume = cell.specific_volume[which]
-        cell.new_volume[which] = max(volume + swollen, 0.5 * volume)
+        cell.new_volume[which] = max(volume + swollen, (0.02 if which == VAPOR else 0.5) * volume)
     vapor = cell.new_mass[VAPOR] * cell.new_volume[VAPOR]
-    share = vapor_share_of_flow(cell, vapor / (vapor + cell.new_mass[LIQUID] * cell.new_volume[LIQUID]))
+    share = vapor_share_of_flow(
+        cell, vapor / (vapor + cell.new_mass[LIQUID] * cell.new_volume[LIQUID])
+    )
     cell.vapor_share = share
     cell.flowing_density = (1 - share) / cell.new_volume[LIQUID] + share / cell.new_volume[VAPOR]

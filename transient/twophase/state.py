@@ -2,7 +2,14 @@
 
 import math
 
-from transient.properties.tables import FluidTables, Isobar, Phase, isobar, one_phase_at, saturation_at
+from transient.properties.tables import (
+    FluidTables,
+    Isobar,
+    Phase,
+    isobar,
+    one_phase_at,
+    saturation_at,
+)
 from transient.support.compiled import compiled, inlined
 from transient.support.typing import Record
 from transient.twophase.records import LIQUID, VAPOR
@@ -25,10 +32,16 @@ def _note_phase(cell: Record, which: int, phase: Phase) -> None:
 
 @inlined
 def _note_saturation(cell: Record, tables: FluidTables, at: Isobar) -> None:
-    pressure = min(max(cell.pressure, 1.02 * tables.triple_pressure), HIGHEST_SATURATION * tables.critical_pressure)
+    pressure = min(
+        max(cell.pressure, 1.02 * tables.triple_pressure),
+        HIGHEST_SATURATION * tables.critical_pressure,
+    )
     saturated = saturation_at(tables, at if pressure == cell.pressure else isobar(tables, pressure))
     latent_heat = saturated.vapor_enthalpy - saturated.liquid_enthalpy
-    cell.saturation_temperature, cell.surface_tension = saturated.temperature, saturated.surface_tension
+    cell.saturation_temperature, cell.surface_tension = (
+        saturated.temperature,
+        saturated.surface_tension,
+    )
     cell.saturated_enthalpy[LIQUID] = saturated.liquid_enthalpy
     cell.saturated_enthalpy[VAPOR] = saturated.vapor_enthalpy
     cell.saturated_density[LIQUID] = saturated.liquid_density
@@ -54,6 +67,12 @@ def update_state(cell: Record, tables: FluidTables) -> None:
     vapor = max(cell.enthalpy[VAPOR], cell.saturated_enthalpy[VAPOR] - 0.2 * reach)
     _note_phase(cell, LIQUID, one_phase_at(tables, at, liquid, True))
     _note_phase(cell, VAPOR, one_phase_at(tables, at, vapor, False))
+    if cell.pressure < 1.5 * tables.critical_pressure:
+        # Beside the critical point the sheet's slopes are rough; a vapor's ρc² is near its
+        # pressure.
+        cell.stiffness[VAPOR] = min(
+            max(cell.stiffness[VAPOR], 0.9 * cell.pressure), 4 * cell.pressure
+        )
     in_vapor = cell.mass[VAPOR] * cell.specific_volume[VAPOR]
     contents = cell.mass[LIQUID] * cell.specific_volume[LIQUID] + in_vapor
     cell.void = in_vapor / contents

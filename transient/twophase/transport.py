@@ -11,13 +11,33 @@ TRACE = 1e-9  # a phase with less than this share of the volume joins the other
 
 
 @compiled
+def sharpen_fronts(line: Line, step: float) -> None:
+    """Van Leer's limited slope of the vapor's share, without which a front would smear."""
+    cells = line.cells
+    for index in range(2, len(cells) - 2):
+        cell = cells[index]
+        behind, ahead = (
+            cell.vapor_share - cells[index - 1].vapor_share,
+            cells[index + 1].vapor_share - cell.vapor_share,
+        )
+        cell.share_slope = 0.0
+        if behind * ahead > 0:
+            flow = max(line.faces[index].flow, -line.faces[index - 1].flow, 0.0)
+            cell.share_slope = (
+                max(1 - 1.3 * step * flow / cell.volume, 0.0) * behind * ahead / (behind + ahead)
+            )
+
+
+@compiled
 def emptying(cells: Records, faces: Records, step: float) -> float:
     """The largest share of a phase that leaves a cell in the step: the Courant number."""
     largest = 0.0
     for index in range(1, len(cells) - 1):
         cell = cells[index]
         for which in (LIQUID, VAPOR):
-            leaving = max(phase_flow(faces[index], which), 0.0) + max(-phase_flow(faces[index - 1], which), 0.0)
+            leaving = max(phase_flow(faces[index], which), 0.0) + max(
+                -phase_flow(faces[index - 1], which), 0.0
+            )
             if leaving > 0:
                 held = cell.new_mass[which] * cell.new_volume[which]
                 largest = max(largest, step * leaving / (held + 1e-4 * cell.volume))
@@ -34,7 +54,10 @@ def _carry(face: Record, before: Record, after: Record, step: float) -> float:
     for which in (LIQUID, VAPOR):
         donor = after if face.donor[which] == 1 else before
         face.mass_flow[which] = phase_flow(face, which) / donor.new_volume[which]
-        mass, total = step * face.mass_flow[which], donor.new_enthalpy[which] + GRAVITY * donor.elevation
+        mass, total = (
+            step * face.mass_flow[which],
+            donor.new_enthalpy[which] + GRAVITY * donor.elevation,
+        )
         before.mass[which] -= mass
         after.mass[which] += mass
         before.enthalpy[which] -= mass * (total - GRAVITY * before.elevation)
@@ -48,7 +71,10 @@ def _carry(face: Record, before: Record, after: Record, step: float) -> float:
 @inlined
 def _gather(cell: Record) -> None:
     late = extra_flash(cell)[0] if cell.new_mass[LIQUID] > 0 else 0.0
-    liquid, vapor = cell.mass[LIQUID] * cell.new_volume[LIQUID], cell.mass[VAPOR] * cell.new_volume[VAPOR]
+    liquid, vapor = (
+        cell.mass[LIQUID] * cell.new_volume[LIQUID],
+        cell.mass[VAPOR] * cell.new_volume[VAPOR],
+    )
     if min(liquid, vapor) < TRACE * cell.volume:
         lesser = LIQUID if liquid < vapor else VAPOR
         cell.mass[1 - lesser] += cell.mass[lesser]
@@ -59,7 +85,9 @@ def _gather(cell: Record) -> None:
     for which in (LIQUID, VAPOR):
         cell.new_mass[which] = mass = cell.mass[which]
         if mass > 0:
-            cell.new_enthalpy[which] = (cell.enthalpy[which] + work * (vapor if which == VAPOR else liquid)) / mass
+            cell.new_enthalpy[which] = (
+                cell.enthalpy[which] + work * (vapor if which == VAPOR else liquid)
+            ) / mass
     if late != 0 and cell.new_mass[LIQUID] > 0:
         flash(cell, late)
     for which in (LIQUID, VAPOR):

@@ -21,7 +21,9 @@ def probe_pressure(probe: Record, line: Line) -> float:
     face, beyond = line.faces[probe.cell + min(probe.side, 0)], line.cells[probe.cell + probe.side]
     if beyond.length == 0 and not face.is_given and face.valve_resistance == 0:
         return beyond.pressure
-    drop = density_of(cell) * GRAVITY * cell.rise + cell.friction * cell.flowing_density * face.flow * abs(face.flow)
+    drop = density_of(
+        cell
+    ) * GRAVITY * cell.rise + cell.friction * cell.flowing_density * face.flow * abs(face.flow)
     return max(cell.pressure - 0.5 * probe.side * drop, 0.5 * cell.pressure)
 
 
@@ -38,7 +40,11 @@ def watch_eruptions(line: Line) -> None:
     elif held > run.emptiest + max(0.5 * (run.fullest - run.emptiest), run.eruption_threshold):
         if run.eruptions < len(line.eruptions):
             eruption = line.eruptions[run.eruptions]
-            eruption.start, eruption.time, eruption.end = run.rising_time, run.emptiest_time, run.time
+            eruption.start, eruption.time, eruption.end = (
+                run.rising_time,
+                run.emptiest_time,
+                run.time,
+            )
             eruption.expelled = run.fullest - run.emptiest
         run.eruptions, run.is_erupting, run.fullest = run.eruptions + 1, False, held
 
@@ -76,8 +82,14 @@ def record(line: Line, to: Recording, always: bool) -> None:
             face = line.faces[probe.cell + min(probe.side, 0)]
             liquid = cell.mass[LIQUID] / (cell.mass[LIQUID] + cell.mass[VAPOR])
             fluid = liquid * cell.temperature[LIQUID] + (1 - liquid) * cell.temperature[VAPOR]
-            row[point], row[count + point] = probe.pressure, face.mass_flow[LIQUID] + face.mass_flow[VAPOR]
-            row[2 * count + point], row[3 * count + point] = fluid, wall.temperature if wall.wall_mass else fluid
+            row[point], row[count + point] = (
+                probe.pressure,
+                face.mass_flow[LIQUID] + face.mass_flow[VAPOR],
+            )
+            row[2 * count + point], row[3 * count + point] = (
+                fluid,
+                wall.temperature if wall.wall_mass else fluid,
+            )
             row[4 * count + point], row[5 * count + point] = cell.void, wall.regime
     # A brief spike gets a sample of its own, so that the histories show it.
     nodes, spikes = len(to.node_faces), False
@@ -88,7 +100,10 @@ def record(line: Line, to: Recording, always: bool) -> None:
         row = to.samples.rows[next_row(to.samples, run.time), 1:]
         for node in range(nodes):
             face, probe = line.faces[to.node_faces[node]], line.probes[count + node]
-            row[node], row[nodes + node] = probe.pressure, face.mass_flow[LIQUID] + face.mass_flow[VAPOR]
+            row[node], row[nodes + node] = (
+                probe.pressure,
+                face.mass_flow[LIQUID] + face.mass_flow[VAPOR],
+            )
             probe.sampled = probe.pressure
         row[2 * nodes], row[2 * nodes + 1] = run.liquid_mass, run.vapor_volume
         for lump in range(len(row) - 2 * nodes - 2):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from transient.results.display import Display, figure
+from transient.results.result import Result
 
 
 @dataclass
@@ -42,6 +43,17 @@ def listing_of(
     if len(entries) > MOST_ROWS:
         title = f"{title} ({MOST_ROWS} of {len(entries)})"
     return Listing(title, (title.split()[0].rstrip("s"), *columns), rows)
+
+
+def pressure_listing(result: Result) -> Listing:
+    """The nodes, the highest pressure first."""
+    nodes = dict(sorted(result.summary["nodes"].items(), key=lambda item: -item[1]["max_pressure"]))
+    columns = {
+        "Initial": ("initial_pressure", "pressure"),
+        "Highest": ("max_pressure", "pressure"),
+        "Lowest": ("min_pressure", "pressure"),
+    }
+    return listing_of("Nodes", nodes, result.display, columns)
 
 
 def place(results: dict[str, Any], key: str, display: Display) -> str:

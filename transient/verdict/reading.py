@@ -7,7 +7,7 @@ from transient.results.result import Result
 from transient.support.errors import ResultFileError
 from transient.verdict.parts import MOST_ROWS, Listing, Verdict
 
-ANALYSES = ("surge", "cooldown", "steady")
+ANALYSES = ("surge", "cooldown", "steady", "fill")
 
 
 def known_analysis(result: Result) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from transient.results.display import Display, figure
 from transient.results.result import Result
 from transient.support.errors import listing
-from transient.verdict.parts import Verdict, listing_of, place
+from transient.verdict.parts import Verdict, listing_of, place, pressure_listing
 
 QUASI_STEADY_BELOW = 0.05
 
@@ -59,13 +59,7 @@ def verdict(result: Result) -> Verdict:
     summary, display = result.summary, result.display
     results = summary["results"]
     ending = "the liquid cavitates" if results["cavitation"] else "the line stays full of liquid"
-    nodes = dict(sorted(summary["nodes"].items(), key=lambda item: -item[1]["max_pressure"]))
     pipes = dict(sorted(summary["pipes"].items(), key=lambda item: -item[1]["max_pressure"]))
-    node_columns = {
-        "Initial": ("initial_pressure", "pressure"),
-        "Highest": ("max_pressure", "pressure"),
-        "Lowest": ("min_pressure", "pressure"),
-    }
     pipe_columns = {
         "Bore": ("diameter", "bore"),
         "Initial flow": ("initial_mass_flow", "flow"),
@@ -76,7 +70,7 @@ def verdict(result: Result) -> Verdict:
         f"The pressure peaks at {display.text('pressure', results['max_pressure'])}, and {ending}.",
         list(_findings(results, display)),
         [
-            listing_of("Nodes", nodes, display, node_columns),
+            pressure_listing(result),
             listing_of("Pipes", pipes, display, pipe_columns),
         ],
     )

@@ -1,0 +1,146 @@
+import math
+
+import ht
+import numpy as np
+import pytest
+from CoolProp.CoolProp import PropsSI
+
+import transient
+from tests.lines import CASES, command, mistakes, run_case, warned
+from tests.twophase.lines import random_fill
+from transient.correlations import boiling
+
+NBS = CASES / "fill" / "nbs_ln2_subcooled_87psia.toml"
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_random_lines_finish_with_their_balances_closed(seed):
+    found = transient.run(random_fill(seed)).summary["results"]
+    assert found["cooldown_time"] > 0
+    assert abs(found["mass_error"]) < 1e-10 and abs(found["energy_error"]) < 1e-8
+
+
+def test_once_cold_the_flow_is_that_of_the_steady_analysis():
+    filled = run_case(
+        "fill/nbs_ln2_subcooled_87psia", analysis__duration="130 s", nodes__vent__pressure="2 bar"
+    )
+    steady = run_case(
+        "fill/nbs_ln2_subcooled_87psia",
+        analysis={"type": "steady"},
+        valves__main__opening=1,
+        nodes__vent__pressure="2 bar",
+    )
+    assert filled.series("link_mass_flow", "main")[-1] == pytest.approx(
+        steady.summary["results"]["mass_flow"], rel=0.01
+    )
+
+
+def test_a_warm_line_vents_gas_at_fannos_choked_flow():
+    """A wall too heavy to cool boils everything in its first metres, and the rest is isothermal."""
+    wall = {"density": "1e5 kg/m3", "specific_heat": "1e5 J/kg/K"}
+    result = run_case(
+        "fill/nbs_ln2_saturated_87psia",
+        materials__copper=wall,
+        analysis__duration="20 s",
+        pipes__line={"friction_factor": 0.015, "heat_transfer_coefficient": "1e4 W/m2/K"},
+    )
+    start = 20
+    pressure, length = result["pressure"][-1, start], 60.96 - result["point_distance"][start]
+    mach = 0.1
+    for _ in range(50):
+        mach = (1 + 0.015 * length / 0.015875 - math.log(mach**2)) ** -0.5
+    expected = pressure * mach / math.sqrt(296.8 * 290) * math.pi / 4 * 0.015875**2
+    assert result["mass_flow"][-1, -1] == pytest.approx(expected, rel=0.02)
+
+
+def test_the_wall_passes_through_the_whole_boiling_curve_and_gives_up_its_heat():
+    result = run_case("fill/florida_upflow_31")
+    met = [result["regime_name"][code] for code in dict.fromkeys(result["regime"][:, -2])]
+    assert (
+        met[0] == "gas"
+        and met[-3:] == ["transition", "nucleate", "liquid"]
+        and "dispersed film" in met
+    )
+    found = result.summary["results"]
+    assert found["liquid_mass"] == pytest.approx(0.0334 * found["cooldown_time"], rel=0.01)
+    gained = PropsSI("H", "P", 314.6e3, "T", 289.9, "N2") - PropsSI(
+        "H", "P", 314.6e3, "T", 86.96, "N2"
+    )
+    assert found["min_liquid_mass"] == pytest.approx(found["heat_removed"] / gained, rel=1e-3)
+
+
+def test_a_lumped_mass_adds_its_heat_and_time():
+    lump = {"node": "outlet", "mass": "0.5 kg", "material": "copper", "wetted_area": "50 cm2"}
+    plain, heavy = (
+        run_case("fill/florida_upflow_31", analysis__duration=None, masses=m).summary["results"]
+        for m in ({}, {"flange": lump})
+    )
+    assert heavy["heat_removed"] - plain["heat_removed"] == pytest.approx(0.5 * 66.8e3, rel=0.03)
+    assert heavy["cooldown_time"] > 2 * plain["cooldown_time"]
+
+
+def test_a_pulsed_supply_saves_liquid():
+    pulsed = transient.load(CASES.parents[1] / "scenarios" / "pulsed_fill.toml")
+    steady = pulsed.with_overrides({"valves.main.opening": [["0 s", 0], ["0.5 s", 1]]})
+    used = [transient.run(line).summary["results"]["liquid_mass"] for line in (pulsed, steady)]
+    assert used[0] < 0.8 * used[1]
+
+
+def test_a_target_out_of_reach_ends_the_run():
+    result = run_case(
+        "fill/florida_upflow_31", analysis__duration=None, pipes__tube__heat_flux="40 kW/m2"
+    )
+    assert result.summary["results"]["cooldown_time"] is None and warned(result, "out of reach")
+
+
+def test_a_state_outside_the_tables_keeps_what_was_computed(tmp_path):
+    overheat = [
+        "--set",
+        "pipes.tube.heat_flux=5 MW/m2",
+        "--set",
+        "fluid.name=Methane",
+        "--set",
+        "fluid.temperature=112 K",
+    ]
+    run = command(
+        "run", CASES / "fill" / "florida_upflow_31.toml", *overheat, "--out", tmp_path, "--no-plots"
+    )
+    assert run.returncode == 1 and "along tube" in run.stderr and "property tables" in run.stderr
+    kept = transient.open_result(tmp_path / "incomplete")
+    assert not kept.summary["complete"] and kept["wall_temperature"].max() > 400
+    assert not (tmp_path / "result.h5").exists()
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"fluid.temperature": "120 K"}, "not a liquid"),
+        ({"analysis.initial_temperature": "70 K"}, "holds no gas"),
+        ({"analysis.target_temperature": "60 K"}, "does not lie between"),
+        ({"pipes.line.coil_diameter": "1 m"}, "coil"),
+        ({"nodes.vent.pressure": "0.05 bar"}, "triple point"),
+        ({"fluid.density": "800 kg/m3"}, "constant"),
+    ],
+)
+def test_bad_input(overrides, words):
+    (message,) = mistakes(NBS, overrides)
+    assert words in message
+
+
+def test_chen_and_zuber_agree_with_ht():
+    liquid = {"rhol": 806, "mul": 1.6e-4, "kl": 0.145, "Cpl": 2040, "Hvap": 199e3, "sigma": 0.0089}
+    theirs = ht.Chen_Edelstein(0.03, 0.2, 0.012, rhog=4.6, mug=5.4e-6, dPsat=3.6e4, Te=3, **liquid)
+    reynolds, enhancement = (
+        4 * 0.024 / (np.pi * 0.012 * 1.6e-4),
+        boiling.chen_enhancement(0.2, 806 / 4.6, 1.6e-4 / 5.4e-6),
+    )
+    convective = (
+        enhancement * ht.turbulent_Dittus_Boelter(reynolds, 1.6e-4 * 2040 / 0.145) * 0.145 / 0.012
+    )
+    nucleate = 3 * boiling.forster_zuber(1.2e4, 0.145, 2040, 806, 1.6e-4, 0.0089, 199e3 * 4.6)
+    assert convective + boiling.chen_suppression(reynolds, enhancement) * nucleate == pytest.approx(
+        theirs, rel=3e-3
+    )
+    assert boiling.zuber(199e3, 806, 4.6, 0.0089) == pytest.approx(
+        ht.Zuber(0.0089, 199e3, 806, 4.6, K=0.131)
+    )
