@@ -19,6 +19,9 @@ _ANALYSES = {
     "cooldown": "transient.cooldown.analysis",
     "steady": "transient.steady.analysis",
     "fill": "transient.twophase.fill",
+    "geyser": "transient.twophase.geyser",
+    "soak": "transient.twophase.soak",
+    "dead_end": "transient.dead_end.analysis",
 }
 
 GRID_TOLERANCE = 0.03

@@ -27,7 +27,7 @@ def test_any_unicode_and_line_ending(tmp_path, encoding, ending):
     text = TEXT.replace("91 K", "-182,15 °C").replace("\n", ending)
     assert transient.load(
         saved(tmp_path, text.encode(encoding))
-    ).fluid.temperature == pytest.approx(91)
+    ).fluid.steady_temperature == pytest.approx(91)
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def test_windows_code_pages(tmp_path, encoding, title):
     text = TEXT.replace("91 K", "-182.15 °C").replace(TABLES["title"], title)
     with pytest.warns(GuessedEncoding):
         scenario = transient.load(saved(tmp_path, text.encode(encoding)))
-    assert (scenario.title, scenario.fluid.temperature) == (title, pytest.approx(91))
+    assert (scenario.title, scenario.fluid.steady_temperature) == (title, pytest.approx(91))
 
 
 def test_extends_merges_by_key_and_blames_the_right_file(tmp_path):

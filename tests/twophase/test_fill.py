@@ -45,12 +45,14 @@ def test_a_warm_line_vents_gas_at_fannos_choked_flow():
         pipes__line={"friction_factor": 0.015, "heat_transfer_coefficient": "1e4 W/m2/K"},
     )
     start = 20
-    pressure, length = result["pressure"][-1, start], 60.96 - result["point_distance"][start]
+    late = result["frame"] > 10
+    pressure = result["pressure"][late, start].mean()
+    length = 60.96 - result["point_distance"][start]
     mach = 0.1
     for _ in range(50):
         mach = (1 + 0.015 * length / 0.015875 - math.log(mach**2)) ** -0.5
     expected = pressure * mach / math.sqrt(296.8 * 290) * math.pi / 4 * 0.015875**2
-    assert result["mass_flow"][-1, -1] == pytest.approx(expected, rel=0.02)
+    assert result["mass_flow"][late, -1].mean() == pytest.approx(expected, rel=0.02)
 
 
 def test_the_wall_passes_through_the_whole_boiling_curve_and_gives_up_its_heat():

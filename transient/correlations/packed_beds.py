@@ -79,7 +79,8 @@ def bed_pressure_drop(
 ) -> Values:
     """In Pa, for a fluid of constant density.
 
-    >>> round(float(bed_pressure_drop("ergun", 0.003, 0.015, 0.035, 0.223e-3, 0.38, 12, 1.77e-5)), -2)
+    >>> drop = bed_pressure_drop("ergun", 0.003, 0.015, 0.035, 0.223e-3, 0.38, 12, 1.77e-5)
+    >>> round(float(drop), -2)
     93100.0
     """
     flux, pore = (

@@ -36,6 +36,13 @@ def histories(
     legend(axes)
 
 
+def over_time(axes: Axes, result: Result, variable: str, name: str, kind: str) -> None:
+    """One history, in a figure's lowest panel."""
+    times, time_label = shown_times(result["time"])
+    axes.plot(times, result.display.value(kind, result[variable]))
+    axes.set(xlabel=time_label, ylabel=axis_label(result, name, kind))
+
+
 def pressure_and_flow(result: Result, links: int = 5) -> Figure:
     """Histories at the nodes and links, with the peak marked."""
     results, display = result.summary["results"], result.display
@@ -65,7 +72,9 @@ def stations(axes: Axes, result: Result, route: Route) -> None:
         )
         (line,) = axes.plot(times, wall, label=display.text("length", route.distance[station]))
         axes.plot(times, fluid, color=line.get_color(), linestyle="--", linewidth=0.9)
-    for name, dashes in zip(result.inputs.get("masses", ()), ("-", ":", "-."), strict=False):
+    for name, dashes in zip(
+        result["mass"] if "mass" in result.variables else (), ("-", ":", "-."), strict=False
+    ):
         temperature = display.value("temperature", result.series("mass_temperature", name))
         axes.plot(shown_times(result["time"])[0], temperature, dashes, color="black", label=name)
     axes.set_ylabel(axis_label(result, "Temperature", "temperature"))

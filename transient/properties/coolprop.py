@@ -97,6 +97,16 @@ def saturation_temperature(name: str, pressure: float) -> float:
 
 
 @remembered("CoolProp")
+def ideal_gas(name: str, temperature: float) -> tuple[float, float]:
+    """The gas constant, in J/(kg K), and the ratio of specific heats."""
+    state = equation_of_state(name)
+    state.specify_phase(library().iphase_gas)
+    state.update(library().DmassT_INPUTS, 1e-6, temperature)
+    constant = state.gas_constant() / state.molar_mass()
+    return constant, state.cp0mass() / (state.cp0mass() - constant)
+
+
+@remembered("CoolProp")
 def liquid_state(name: str, pressure: float, temperature: float) -> dict[str, float | None]:
     """Properties of the liquid. Naming the phase lets CoolProp answer at saturation too."""
     coolprop = library()

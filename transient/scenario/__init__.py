@@ -1,6 +1,6 @@
 """From TOML or Python to a validated, immutable model in SI."""
 
-from transient.scenario.analyses import Cooldown, Fill, Steady, Surge
+from transient.scenario.analyses import Cooldown, DeadEnd, Fill, Geyser, Soak, Steady, Surge
 from transient.scenario.fluid import Fluid
 from transient.scenario.links import Packing, Pipe, Valve
 from transient.scenario.loader import load
@@ -10,8 +10,10 @@ from transient.scenario.nodes import Inflow, Junction, Outflow, Reservoir
 
 __all__ = [
     "Cooldown",
+    "DeadEnd",
     "Fill",
     "Fluid",
+    "Geyser",
     "Inflow",
     "Junction",
     "LumpedMass",
@@ -21,6 +23,7 @@ __all__ = [
     "Pipe",
     "Reservoir",
     "Scenario",
+    "Soak",
     "Steady",
     "Surge",
     "Valve",

@@ -4,8 +4,18 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from transient.scenario.quantities import SHARE, CoolingRate, Duration, Pressure, Temperature
-from transient.scenario.table import Table
+from transient.scenario.fluid import require_known_fluid
+from transient.scenario.quantities import (
+    NUMBER,
+    SHARE,
+    CoolingRate,
+    Duration,
+    Length,
+    Pressure,
+    Temperature,
+)
+from transient.scenario.table import Name, Table
+from transient.support.constants import ATMOSPHERE
 
 Cells = Annotated[int, Field(ge=4, le=100_000, strict=True)]
 
@@ -52,4 +62,45 @@ class Fill(Table):
     cells: Cells | None = None
 
 
-Analysis = Annotated[Surge | Cooldown | Steady | Fill, Field(discriminator="type")]
+class Geyser(Table):
+    """A heated line under a tank."""
+
+    type: Literal["geyser"] = "geyser"
+    duration: Duration | None = None
+    time_step: Duration | None = None
+    cells: Cells | None = None
+
+
+class Soak(Table):
+    """Heat into a line that stands still: open to its tank, or shut in."""
+
+    type: Literal["soak"] = "soak"
+    initial_pressure: Pressure | None = None
+    duration: Duration | None = None
+    time_step: Duration | None = None
+    cells: Cells | None = None
+
+
+class DeadEnd(Table):
+    """Liquid or gas let into a closed line that holds gas."""
+
+    type: Literal["dead_end"] = "dead_end"
+    initial_pressure: Pressure
+    initial_temperature: Temperature
+    gas: Name | None = None
+    polytropic_index: Annotated[float, NUMBER.between(1, 1.7)] | None = None
+    vent_diameter: Length | None = None
+    vent_pressure: Pressure = ATMOSPHERE
+    ignition_temperature: Temperature = 500.0
+    duration: Duration | None = None
+    time_step: Duration | None = None
+    cells: Cells | None = None
+
+    def check(self) -> None:
+        if self.gas:
+            require_known_fluid("gas", self.gas)
+
+
+Analysis = Annotated[
+    Surge | Cooldown | Steady | Fill | Geyser | Soak | DeadEnd, Field(discriminator="type")
+]

@@ -31,6 +31,14 @@ class Liquid:
     joule_thomson: float | None = None
 
 
+def require_known_fluid(key: str, name: str) -> None:
+    try:
+        coolprop_name(name)
+    except coolprop.PropertyError as error:
+        problem, _, fix = str(error).partition(". ")
+        raise refusal(key, problem, fix) from None
+
+
 class Fluid(Table):
     """A CoolProp fluid, constants, or constants laid over a CoolProp fluid."""
 
@@ -51,11 +59,7 @@ class Fluid(Table):
         if self.name is None:
             return
         self.require_one_of("temperature", "quality")
-        try:
-            coolprop_name(self.name)
-        except coolprop.PropertyError as error:
-            problem, _, fix = str(error).partition(". ")
-            raise refusal("name", problem, fix) from None
+        require_known_fluid("name", self.name)
 
     @property
     def coolprop_name(self) -> str | None:

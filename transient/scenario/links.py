@@ -21,6 +21,7 @@ from transient.scenario.quantities import (
     Length,
     Number,
     Power,
+    Pressure,
     Speed,
     Time,
     field_type,
@@ -86,6 +87,7 @@ class Pipe(Link):
     heat_flux: HeatFlux | None = None
     heat_leak: HeatPerLength | None = None
     heat_transfer_coefficient: FilmCoefficient | None = None
+    design_pressure: Pressure | None = None
     coil_diameter: Length | None = None
     packing: Packing | None = None
     two_phase_model: TwoPhaseModel | None = None

@@ -100,12 +100,12 @@ def _with_transport(tables: FluidTables, fluid: Fluid, needed: Iterable[str]) ->
     return tables
 
 
-def real_tables(fluid: Fluid) -> FluidTables:
+def real_tables(fluid: Fluid, key: str = "fluid.name") -> FluidTables:
     try:
         return fluid_tables(str(fluid.coolprop_name))
     except PropertyError as error:
         problem, _, fix = str(error).partition(". ")
-        raise refusal("fluid.name", problem, f"{fix}.") from None
+        raise refusal(key, problem, f"{fix}.") from None
 
 
 def one_phase_tables(fluid: Fluid, needed: Iterable[str]) -> FluidTables:

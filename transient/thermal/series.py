@@ -1,5 +1,6 @@
 """A scenario's links as one line, from end to end."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from transient.results.axes import label_axis, time_axis
 from transient.results.result import Variable
 from transient.scenario.links import Link, Pipe, Valve
+from transient.scenario.materials import LumpedMass
 from transient.scenario.model import Scenario
 from transient.scenario.nodes import Inflow, Node, Outflow, Reservoir
 from transient.support.errors import listing, refusal
@@ -50,6 +52,18 @@ class Series:
     def valves(self) -> list[tuple[Leg, Valve]]:
         return [(leg, leg.link) for leg in self.legs if isinstance(leg.link, Valve)]
 
+    def first_shut_leg(self) -> int | None:
+        shut = (leg for leg, valve in self.valves() if valve.capacity().first < 1e-12)
+        return next((self.legs.index(leg) for leg in shut), None)
+
+    @property
+    def masses(self) -> dict[str, LumpedMass]:
+        return {
+            name: mass
+            for name, mass in self.scenario.masses.items()
+            if mass.node in self.node_names
+        }
+
     def histories(
         self, times: Floats, pressures: Floats, flows: Floats, lumps: Floats
     ) -> dict[str, Variable]:
@@ -66,7 +80,7 @@ class Series:
             "link_mass_flow": Variable(("time", "link"), np.column_stack(at_from_end), "kg/s"),
         }
         if lumps.size:
-            variables |= label_axis("mass", self.scenario.masses)
+            variables |= label_axis("mass", self.masses)
             variables["mass_temperature"] = Variable(("time", "mass"), lumps, "K")
         return variables
 
@@ -79,8 +93,8 @@ def _supply_rank(node: Node) -> tuple[int, float]:
     return (0 if isinstance(node, Outflow) else 1), 0.0
 
 
-def series_of(scenario: Scenario) -> Series:
-    """The line from its supply: an inflow, or else the reservoir of the higher pressure."""
+def series_of(scenario: Scenario, rank: Callable[[Node], tuple] = _supply_rank) -> Series:
+    """The line from the end of the higher `rank`: an inflow, or else the higher pressure."""
     analysis, links_at = scenario.analysis.type, dict[str, list[str]]()
     for name, link in scenario.links.items():
         for node in (link.from_, link.to):
@@ -99,7 +113,7 @@ def series_of(scenario: Scenario) -> Series:
     ends = [node for node, names in links_at.items() if len(names) == 1]
     legs: list[Leg] = []
     if len(ends) == 2:
-        node = max(ends, key=lambda name: _supply_rank(scenario.all_nodes[name]))
+        node = max(ends, key=lambda name: rank(scenario.all_nodes[name]))
         while onward := [name for name in links_at[node] if not legs or name != legs[-1].name]:
             link = scenario.links[onward[0]]
             legs.append(Leg(onward[0], link, node, link.to if link.from_ == node else link.from_))

@@ -16,13 +16,13 @@ from transient.support.typing import Progress
 from transient.thermal.cells import require_wall
 from transient.thermal.fluid_tables import require_covered
 from transient.thermal.liquid_needed import liquid_bounds
+from transient.thermal.series import series_of
 from transient.twophase import records as kinds
 from transient.twophase.records import LIQUID, VAPOR
 from transient.twophase.setup import (
     Problem,
     build_line,
     fill_cells,
-    first_shut_leg,
     problem_of,
     require_pressure,
 )
@@ -50,7 +50,7 @@ def _line_pressure(problem: Problem, analysis: Fill) -> float:
 
 
 def _supply_pressure(problem: Problem, line_pressure: float) -> float:
-    """Refuses a supply that is not liquid. An inflow's liquid is taken at a pressure that holds it."""
+    """Refuses a supply that is not liquid. An inflow is taken at a pressure that keeps it so."""
     inlet, fluid, tables = problem.series.inlet, problem.scenario.fluid, problem.tables
     if not isinstance(inlet, Reservoir | Inflow):
         problem_text = "nothing feeds the line"
@@ -89,7 +89,7 @@ def _supply_pressure(problem: Problem, line_pressure: float) -> float:
 
 
 def _prepare(scenario: Scenario, refinement: int) -> Simulation:
-    analysis, problem = cast(Fill, scenario.analysis), problem_of(scenario)
+    analysis, problem = cast(Fill, scenario.analysis), problem_of(series_of(scenario))
     series, tables, warm = problem.series, problem.tables, analysis.initial_temperature
     for name, pipe in scenario.pipes.items():
         require_wall(name, pipe)
@@ -104,7 +104,7 @@ def _prepare(scenario: Scenario, refinement: int) -> Simulation:
         raise refusal(
             "analysis.initial_temperature", problem_text, 'For a cold line use type = "dead_end".'
         )
-    first_warm_leg = first_shut_leg(series) or 0
+    first_warm_leg = series.first_shut_leg() or 0
     line, layout = build_line(problem, supply, refinement, crowded_from=first_warm_leg)
     front = layout.node_faces[first_warm_leg]
     liquid_pressure = line.cells["pressure"][0]

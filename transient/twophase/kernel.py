@@ -212,8 +212,10 @@ def advance(line: Line, recording: Recording, tries: int) -> None:
         if run.status != RUNNING:
             return
         watch(line)
-        if run.time >= run.end * (1 - 1e-12) or (
-            run.ends_when_cold and run.time > 1.05 * run.cooled_at
+        if (
+            run.time >= run.end * (1 - 1e-12)
+            or (run.ends_when_cold and run.time > 1.05 * run.cooled_at)
+            or line.cells[1].pressure > run.ends_at_pressure
         ):
             run.status = FINISHED
         elif run.tries > run.most_tries:

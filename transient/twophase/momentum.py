@@ -10,6 +10,7 @@ from transient.support.records import value_at
 from transient.support.typing import Record
 from transient.twophase.records import LIQUID, VAPOR, Line
 
+SHOCK_VISCOSITY = 2.0
 MIXING_LENGTH = 0.7  # in bores; a starting value that no measurement here confirms
 
 
@@ -81,7 +82,7 @@ def _drift(before: Record, after: Record, flow: float) -> float:
 
 @inlined
 def _mixing(before: Record, after: Record, step: float) -> tuple[float, float]:
-    """Liquid that is warmer below overturns. Returns the enthalpy, and the share of a cell mixed."""
+    """Liquid that is warmer below overturns. Returns the enthalpy and the share mixed."""
     rise, run = 0.5 * (before.rise + after.rise), 0.5 * (before.length + after.length)
     warmer = before.new_enthalpy[LIQUID] - after.new_enthalpy[LIQUID] - GRAVITY * rise
     if warmer * rise <= 0 or max(before.void, after.void) > 0.5:
@@ -130,6 +131,14 @@ def predict_flow(line: Line, index: int, step: float) -> float:
         carried = max(mass_flow, 0.0) / donor.area**2
         drive += carried * (behind.flow - face.flow)
         damping += carried
+    for side in (0, 1):
+        # Von Neumann's viscosity, without which a shock in bubbly liquid rings and grows.
+        cell = line.cells[index + side]
+        if cell.length > 0:
+            squeeze = max(line.faces[index + side - 1].flow - line.faces[index + side].flow, 0.0)
+            viscous = SHOCK_VISCOSITY * cell.flowing_density * squeeze / cell.area**2
+            drive += viscous * squeeze * (1 - 2 * side)
+            damping += 2 * viscous
     linear = inertia + damping
     push = drive + linear * face.flow
     face.predicted = 2 * push / (linear + math.sqrt(linear**2 + 4 * resistance * abs(push)))

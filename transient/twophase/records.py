@@ -144,6 +144,7 @@ RUN = record_type(
     courant=float,
     end=float,
     ends_when_cold=bool,
+    ends_at_pressure=float,
     steps=int,
     tries=int,
     most_tries=int,

@@ -27,12 +27,13 @@ from transient.support.typing import Floats, Integers, Records
 from transient.thermal.cells import Points, lump_fields, pipe_beside, pipe_cell
 from transient.thermal.fluid_tables import boiling_tables
 from transient.thermal.schedules import corners_of
-from transient.thermal.series import Series, series_of
+from transient.thermal.series import Series
 from transient.thermal.walls import WallShelf
 from transient.twophase import records as kinds
 from transient.twophase.records import LIQUID, Line
 
-USUAL_CELLS = 80
+CELLS_OF_A_FILL = 80
+USUAL_CELLS = 40
 NARROWEST_CELL = 0.08  # of the widest
 CROWDED_SHARE = 0.6
 _EXTENSIVE = ("length", "rise", "fittings", "wetted_area", "wall_mass", "heat_leak")
@@ -75,19 +76,18 @@ class Layout:
     first_lump: int
 
 
-def problem_of(scenario: Scenario) -> Problem:
+def problem_of(series: Series) -> Problem:
+    scenario = series.scenario
     scenario.refuse_pipes_with("coil_diameter", "packing")
-    series, tables = (
-        series_of(scenario),
-        boiling_tables(scenario.fluid, ("viscosity", "conductivity")),
-    )
+    tables = boiling_tables(scenario.fluid, ("viscosity", "conductivity"))
     if np.isnan(tables.saturation).any():
         raise refusal(
             "fluid.name",
             "has no surface tension in CoolProp, which boiling needs",
             "Use another fluid.",
         )
-    for name, node in scenario.nodes.items():
+    for name in series.node_names:
+        node = scenario.all_nodes[name]
         for pressure in node.pressure.y if isinstance(node, Reservoir) else ():
             require_pressure(tables, f"nodes.{name}.pressure", pressure)
     return Problem(series, tables, WallShelf(scenario))
@@ -125,7 +125,7 @@ def _cell_edges(problem: Problem, refinement: int, crowded_from: int | None) -> 
     lengths = np.array([getattr(leg.link, "length", 0.0) for leg in series.legs])
     bores = sum(pipe.length / pipe.bore for _, pipe in series.pipes())
     wanted = getattr(problem.scenario.analysis, "cells", None) or min(
-        max(bores, FEWEST_CELLS), USUAL_CELLS
+        max(bores, FEWEST_CELLS), USUAL_CELLS if crowded_from is None else CELLS_OF_A_FILL
     )
     ends = np.append(0.0, np.cumsum(lengths))
     distance = np.union1d(np.linspace(0, ends[-1], 2001), ends)
@@ -194,7 +194,7 @@ def _cell_at(series: Series, pipes: dict[str, slice], node: str) -> tuple[int, i
 def _other_walls(problem: Problem, pipes: dict[str, slice]) -> list[Records]:
     """The lumped masses, and then the heat that comes through valves."""
     series, walls = problem.series, []
-    for lump in problem.scenario.masses.values():
+    for lump in series.masses.values():
         fields = {
             "given_film": -1.0,
             **lump_fields(lump, pipe_beside(series, lump.node)[1], problem.walls),
@@ -328,6 +328,7 @@ def build_line(
         liquid_arrived_at=math.inf,
         boiling_from=math.inf,
         eruption_threshold=math.inf,
+        ends_at_pressure=math.inf,
     )
     cells["age"], walls["reached_at"] = 1000, math.inf
     corners = corners_of([first, second, *(link.travel() for _, link in series.valves())])
@@ -383,8 +384,3 @@ def fill_cells(
         problem.walls.energy(walls["material"], walls["temperature"] + 1) - walls["energy"]
     )
     walls["hottest"] = walls["temperature"]
-
-
-def first_shut_leg(series: Series) -> int | None:
-    shut = (leg for leg, valve in series.valves() if valve.capacity().first < 1e-12)
-    return next((series.legs.index(leg) for leg in shut), None)

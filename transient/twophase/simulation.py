@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from transient.results.axes import label_axis, time_axis
-from transient.results.result import Result, Variable, rows_by_name
+from transient.results.result import Result, Variable
 from transient.support.constants import GRAVITY
 from transient.support.errors import SolverError
 from transient.support.typing import Progress
+from transient.thermal.extremes import Extremes
 from transient.thermal.history import new_history
 from transient.twophase import records as kinds
 from transient.twophase.kernel import advance
@@ -44,7 +45,7 @@ class Simulation:
     def __post_init__(self) -> None:
         points, nodes = len(self.layout.points.cell), self.layout.node_faces
         frames = new_history(min(1500, 1_000_000 // points), FRAME_FIELDS * points)
-        samples = new_history(30_000, 2 * len(nodes) + 2 + len(self.problem.scenario.masses))
+        samples = new_history(30_000, 2 * len(nodes) + 2 + len(self.problem.series.masses))
         self.recording = Recording(points, nodes, self.layout.first_lump, frames, samples)
         self.initial = _contents(self.line)
 
@@ -79,7 +80,7 @@ class Simulation:
         cause = {
             kinds.OUT_OF_TABLES: f"the fluid left its property tables, at {state}",
             kinds.STALLED: f"no step was short enough, at {state}",
-            kinds.TOO_LONG: f"the limit of {run['most_tries']:.2g} steps was reached; use fewer cells or a shorter duration",
+            kinds.TOO_LONG: f"the limit of {run['most_tries']:.2g} steps was reached",
         }[run["status"]]
         return f"at {run['time']:.5g} s, {self.place_of(run['fault'])}, {cause}"
 
@@ -90,19 +91,14 @@ class Simulation:
             self.recording.samples.stored[:, 1:], np.cumsum([count, count, 1, 1]), axis=1
         )
 
-    def _extreme(self, key: str, field: str) -> dict[str, Any]:
-        probes = self.line.probes[: self.recording.points]
-        point = int(np.argmax(probes[field]) if field == "highest" else np.argmin(probes[field]))
-        place = self.layout.points.place(self.problem.series, key, point)
-        return {key: probes[field][point], f"{key}_time": probes[f"{field}_time"][point], **place}
+    def extremes(self) -> Extremes:
+        return Extremes(*(self.line.probes[field] for field in Extremes._fields))
 
     def common_results(self) -> dict[str, Any]:
         run, (mass, energy), faces = self.run, _contents(self.line), self.line.faces
         crossed = faces["passed"][[0, -1]].sum()
         exchanged = abs(run["heat_removed"]) + abs(run["heat_leaked"]) + 1e-6 * abs(self.initial[1])
         return {
-            **self._extreme("max_pressure", "highest"),
-            **self._extreme("min_pressure", "lowest"),
             "duration": run["time"],
             "cells": len(self.line.cells) - 2,
             "steps": run["steps"],
@@ -142,7 +138,6 @@ class Simulation:
         )
         pressure, flow, fluid, wall, void, regime = np.split(frames[:, 1:], FRAME_FIELDS, axis=1)
         node_pressure, node_flow, liquid, vapor, lumps = self.histories()
-        probes = self.line.probes[: len(points.cell)]
         return {
             **series.histories(
                 self.recording.samples.stored[:, 0], node_pressure, node_flow, lumps
@@ -152,8 +147,7 @@ class Simulation:
             **label_axis("regime_name", kinds.REGIMES),
             "liquid_mass": Variable(("time",), liquid[:, 0], "kg"),
             "vapor_volume": Variable(("time",), vapor[:, 0], "m3"),
-            "pressure_max": points.profile(probes["highest"], "Pa"),
-            "pressure_min": points.profile(probes["lowest"], "Pa"),
+            **self.extremes().envelopes(points),
             "pressure": points.frames(pressure, "Pa"),
             "mass_flow": points.frames(flow * points.direction, "kg/s"),
             "fluid_temperature": points.frames(fluid, "K"),
@@ -162,52 +156,20 @@ class Simulation:
             "regime": points.frames(regime.astype(np.int8), ""),
         }
 
-    def result(self, summary: dict[str, Any]) -> Result:
-        """With what all these analyses share added. A failed run raises, and carries this along."""
-        series, probes, failure = self.problem.series, self.line.probes, self.failure()
+    def result(self, summary: dict[str, Any], arrays: dict[str, Variable] | None = None) -> Result:
+        """With what these analyses share added. A failed run raises, and carries this along."""
+        failure = self.failure()
         if failure and not len(self.recording.frames.stored):
             raise SolverError(failure)
-        at_nodes, legs = (
-            probes[self.recording.points :],
-            np.array([leg.name for leg in self.layout.points.leg]),
+        whole = self.extremes().summary(
+            self.problem.series, self.layout.points, self.histories()[0][0]
         )
-        nodes = rows_by_name(
-            series.node_names,
-            initial_pressure=self.histories()[0][0],
-            max_pressure=at_nodes["highest"],
-            max_pressure_time=at_nodes["highest_time"],
-            min_pressure=at_nodes["lowest"],
-            min_pressure_time=at_nodes["lowest_time"],
-        )
-        pipes = {
-            leg.name: {
-                "length": pipe.length,
-                "diameter": pipe.bore,
-                "max_pressure": probes["highest"][: len(legs)][legs == leg.name].max(),
-                "min_pressure": probes["lowest"][: len(legs)][legs == leg.name].min(),
-            }
-            for leg, pipe in series.pipes()
-        }
-        warnings = [
-            *([f"Incomplete: the run stopped {failure}."] if failure else []),
-            *summary.get("warnings", []),
-            *self.warnings(),
-        ]
-        whole = {
-            "nodes": nodes,
-            "pipes": pipes,
-            "models": MODELS,
-            **summary,
-            "warnings": warnings,
-            "complete": not failure,
-        }
-        whole["results"] = {**summary["results"], **self.common_results()}
-        result = Result.of(
-            self.problem.scenario,
-            whole,
-            self.arrays(),
-            self.line.cells["saturated_density"][0, LIQUID],
-        )
+        whole["results"] = {**summary["results"], **whole["results"], **self.common_results()}
+        stopped = [f"Incomplete: the run stopped {failure}."] if failure else []
+        whole["warnings"] = [*stopped, *summary["warnings"], *self.warnings()]
+        whole |= {"models": MODELS + summary.get("models", []), "complete": not failure}
+        density = self.line.cells["saturated_density"][0, LIQUID]
+        result = Result.of(self.problem.scenario, whole, self.arrays() | (arrays or {}), density)
         if failure:
             error = SolverError(failure)
             error.partial = result

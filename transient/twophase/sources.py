@@ -31,7 +31,7 @@ def add_mass(cell: Record, which: int, mass: float, enthalpy: float) -> None:
 
 @inlined
 def evaporate_with(cell: Record, heat: float) -> float:
-    """Warm subcooled liquid with what it can take, and boil with the rest. Returns the heat that was used."""
+    """Subcooled liquid takes what it can, and the rest boils it. Returns the heat used."""
     per_mass = cell.saturated_enthalpy[VAPOR] - cell.new_enthalpy[LIQUID]
     if per_mass <= 0:
         return 0.0
@@ -50,7 +50,7 @@ def evaporate_with(cell: Record, heat: float) -> float:
 @compiled
 def flash(cell: Record, mass: float) -> float:
     """Evaporate with the liquid's own heat, or condense into it. Returns the mass that changed."""
-    mass = min(max(mass, -cell.new_mass[VAPOR]), 0.9 * cell.new_mass[LIQUID])
+    mass = min(max(mass, -cell.new_mass[VAPOR]), 0.5 * cell.new_mass[LIQUID])
     enthalpy = cell.saturated_enthalpy[VAPOR] if mass > 0 else cell.new_enthalpy[VAPOR]
     add_mass(cell, LIQUID, -mass, enthalpy)
     add_mass(cell, VAPOR, mass, enthalpy)
@@ -113,6 +113,9 @@ def phase_change(cell: Record, superheat: float) -> tuple[float, float]:
 def relax_phases(cell: Record, step: float) -> None:
     """Move each phase towards saturation, and note how the liquid would answer a new pressure."""
     latent_heat = cell.saturated_enthalpy[VAPOR] - cell.saturated_enthalpy[LIQUID]
+    if cell.new_mass[LIQUID] > 0 and cell.new_enthalpy[LIQUID] > cell.saturated_enthalpy[VAPOR]:
+        add_mass(cell, VAPOR, cell.new_mass[LIQUID], cell.new_enthalpy[LIQUID])
+        cell.new_mass[LIQUID], cell.new_enthalpy[LIQUID] = 0.0, cell.enthalpy[LIQUID]
     liquid, vapor = cell.new_mass[LIQUID], cell.new_mass[VAPOR]
     spare = vapor * (cell.new_enthalpy[VAPOR] - cell.saturated_enthalpy[VAPOR])
     if spare < 0:

@@ -48,7 +48,9 @@ def _note_saturation(cell: Record, tables: FluidTables, at: Isobar) -> None:
     cell.saturated_density[VAPOR] = saturated.vapor_density
     growth = 1 / saturated.vapor_density - 1 / saturated.liquid_density
     slope = cell.specific_heat[LIQUID] * saturated.temperature * growth / latent_heat
-    cell.boiling_slope = slope * pressure if cell.pressure <= pressure else 0.0
+    cell.boiling_slope = (
+        min(slope * pressure, 4 * latent_heat) if cell.pressure <= pressure else 0.0
+    )
     if cell.pressure < pressure:
         # For a moment below the triple point, the liquid supercools rather than freezes.
         cell.saturated_enthalpy[LIQUID] -= cell.boiling_slope * math.log(pressure / cell.pressure)
@@ -65,6 +67,8 @@ def update_state(cell: Record, tables: FluidTables) -> None:
     reach = 0.2 * (cell.saturated_enthalpy[VAPOR] - cell.saturated_enthalpy[LIQUID])
     liquid = min(cell.enthalpy[LIQUID], cell.saturated_enthalpy[LIQUID] + reach)
     vapor = max(cell.enthalpy[VAPOR], cell.saturated_enthalpy[VAPOR] - 0.2 * reach)
+    if cell.pressure >= tables.critical_pressure:
+        liquid = cell.enthalpy[LIQUID]
     _note_phase(cell, LIQUID, one_phase_at(tables, at, liquid, True))
     _note_phase(cell, VAPOR, one_phase_at(tables, at, vapor, False))
     if cell.pressure < 1.5 * tables.critical_pressure:

@@ -61,3 +61,10 @@ def place(results: dict[str, Any], key: str, display: Display) -> str:
     where = f"at {results[f'{key}_node']}" if results.get(f"{key}_node") else None
     along = f"{display.text('length', results[f'{key}_distance'])} along {results[f'{key}_pipe']}"
     return f"{where or along}, after {display.text('time', results[f'{key}_time'])}"
+
+
+def extreme_findings(results: dict[str, Any], display: Display) -> list[tuple[str, str]]:
+    return [
+        (label, f"{display.text('pressure', results[key])} {place(results, key, display)}")
+        for label, key in (("Peak pressure", "max_pressure"), ("Lowest pressure", "min_pressure"))
+    ]

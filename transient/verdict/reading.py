@@ -7,7 +7,7 @@ from transient.results.result import Result
 from transient.support.errors import ResultFileError
 from transient.verdict.parts import MOST_ROWS, Listing, Verdict
 
-ANALYSES = ("surge", "cooldown", "steady", "fill")
+ANALYSES = ("surge", "cooldown", "steady", "fill", "geyser", "soak", "dead_end")
 
 
 def known_analysis(result: Result) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from transient.results.display import Display, figure
 from transient.results.result import Result
 from transient.support.errors import listing
-from transient.verdict.parts import Verdict, listing_of, place, pressure_listing
+from transient.verdict.parts import Verdict, extreme_findings, listing_of, pressure_listing
 
 QUASI_STEADY_BELOW = 0.05
 
@@ -28,8 +28,7 @@ def _cavitation(results: dict[str, Any], display: Display) -> str:
 
 
 def _findings(results: dict[str, Any], display: Display) -> Iterator[tuple[str, str]]:
-    for label, key in (("Peak pressure", "max_pressure"), ("Lowest pressure", "min_pressure")):
-        yield label, f"{display.text('pressure', results[key])} {place(results, key, display)}"
+    yield from extreme_findings(results, display)
     yield "Cavitation", _cavitation(results, display)
     round_trip = display.text("time", results["round_trip_time"])
     if results["closure"]:

@@ -1,0 +1,112 @@
+import math
+
+import pytest
+from CoolProp.CoolProp import PropsSI
+
+import transient
+from tests.lines import CASES, ROOT, mistakes, reservoir, run_case
+
+RISER, SOAK = CASES / "hazards" / "geyser_riser.toml", ROOT / "scenarios" / "valve_soak.toml"
+
+
+def riser(**overrides):
+    return run_case("hazards/geyser_riser", **overrides).summary["results"]
+
+
+def test_the_period_shortens_as_the_heat_leak_grows():
+    periods = [
+        riser(pipes__riser__heat_flux=f"{flux} W/m2")["period"] for flux in (150, 300, 600, 1200)
+    ]
+    assert periods == sorted(periods, reverse=True) and periods[0] > 3 * periods[-1]
+
+
+def test_the_period_is_not_the_grids():
+    assert abs(transient.run(RISER, refine=True).summary["refinement"]["period"]["change"]) < 0.1
+
+
+@pytest.mark.parametrize(
+    "remedy",
+    [
+        {"pipes__riser__heat_flux": "3 W/m2"},
+        {"nodes__tank__pressure": "8 bar"},
+        {"fluid__temperature": "70 K"},
+        {"nodes__foot": {"type": "outflow", "flow": "0.11 kg/s"}},
+        {"nodes__foot": {"type": "inflow", "flow": "1.5 kg/s"}},
+        {"nodes__drain": reservoir(1.5), "valves__bleed": {"from": "foot", "to": "drain", "kv": 1}},
+    ],
+    ids=lambda remedy: str(list(remedy.values())[-1]),
+)
+def test_each_remedy_stops_it_for_the_hour(remedy):
+    assert riser(**remedy)["geyser"] is False
+
+
+def test_an_unheated_column_stands_at_its_hydrostatic_pressure():
+    nodes = run_case("hazards/geyser_riser", pipes__riser__heat_flux="1e-6 W/m2").summary["nodes"]
+    foot = 1.05e5 + PropsSI("D", "T", 90, "P", 1.7e5, "Oxygen") * 9.80665 * 12
+    assert (nodes["foot"]["min_pressure"], nodes["foot"]["max_pressure"]) == pytest.approx(
+        (foot, foot), rel=2e-4
+    )
+
+
+def test_the_screen_agrees_with_the_simulation_of_a_stub():
+    stub = run_case("hazards/geyser_stub")
+    top_subcooling = PropsSI("T", "P", 1.05e5, "Q", 0, "Oxygen") - 90
+    assert not stub.summary["results"]["screen_boils"] and riser()["screen_boils"]
+    assert 0 < stub["fluid_temperature"][-1].max() - 90 < top_subcooling
+
+
+def test_the_pocket_grows_as_the_heat_balance_says():
+    liquid, vapor = PropsSI("H", "P", 4e5, "Q", [0, 1], "Oxygen")
+    volume = 10 * 600 / (vapor - liquid) / PropsSI("D", "P", 4e5, "Q", 1, "Oxygen")
+    found = transient.run(SOAK).summary["results"]
+    assert found["pocket_volume"] == pytest.approx(volume, rel=0.03)
+    assert found["max_pressure"] == found["impact_pressure"] > 3 * found["no_pocket_pressure"]
+
+
+def test_the_impact_is_joukowskys_for_the_speed_that_the_valve_takes_off():
+    result = transient.run(transient.load(SOAK, {"pipes.line.wave_speed": "800 m/s"}))
+    found, density = result.summary["results"], PropsSI("D", "Q", 0, "P", 4e5, "Oxygen")
+    step = result["opening_pressure"][1:] - result["opening_pressure"][:-1]
+    before, after = result["opening_pressure"][[step.argmax() - 3, step.argmax() + 3]]
+    passed = (
+        result.series("link_mass_flow", "main")[-len(step) :][step.argmax() + 2]
+        / density
+        / (math.pi / 4 * 0.04276**2)
+    )
+    assert after - before == pytest.approx(
+        density * 800 * (found["impact_velocity"] - passed), rel=0.03
+    )
+
+
+def test_vapor_escapes_from_a_line_that_rises_to_its_tank():
+    rising = transient.run(transient.load(SOAK, {"nodes.tank.elevation": "6 m"})).summary["results"]
+    assert rising["pocket_volume"] < 0.05 * transient.run(SOAK).summary["results"]["pocket_volume"]
+
+
+def test_trapped_liquid_reaches_its_design_pressure_and_sizes_a_relief():
+    summary = run_case(
+        "hazards/trapped_liquid", pipes__line__design_pressure="40 bar", analysis__duration=None
+    ).summary
+    expansion, heat = (
+        PropsSI(key, "T", 80.4, "P", 40e5, "Nitrogen")
+        for key in ("isobaric_expansion_coefficient", "C")
+    )
+    assert summary["results"]["design_pressure_time"] == pytest.approx(694.5, rel=0.01)
+    assert summary["results"]["relief_flow"] == pytest.approx(20 * expansion / heat, rel=0.01)
+    assert [check["passed"] for check in summary["checks"]] == [False]
+
+
+@pytest.mark.parametrize(
+    ("file", "overrides", "words"),
+    [
+        (RISER, {"nodes.tank.elevation": "0 m"}, "no rise"),
+        (RISER, {"fluid.temperature": "95 K"}, "already boiling"),
+        (RISER, {"pipes.riser.heat_flux": "0 W/m2"}, "no heat"),
+        (SOAK, {"fluid.temperature": "110 K"}, "already boiling"),
+        (SOAK, {"nodes.valve.elevation": "5 m"}, "already boiling"),
+        (SOAK, {"valves.main.opening": [["0 s", 1]]}, "not closed"),
+    ],
+)
+def test_bad_input(file, overrides, words):
+    (message,) = mistakes(file, overrides)
+    assert words in message

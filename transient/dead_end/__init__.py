@@ -1,0 +1,1 @@
+"""Liquid into a gas pocket, and gas into a dead end."""

@@ -1,0 +1,201 @@
+"""Liquid let into a line that holds gas or vacuum."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from transient.dead_end.front import USUAL_REACHES, Front, Pocket, build_front
+from transient.dead_end.front_kernel import packed_volume
+from transient.dead_end.line import DeadLine
+from transient.properties import coolprop
+from transient.properties.names import coolprop_name
+from transient.results.axes import time_axis
+from transient.results.result import Result, Variable
+from transient.scenario.curves import Curve
+from transient.support.errors import refusal
+from transient.support.typing import Progress
+from transient.thermal.wave_speeds import wave_speeds
+
+VENT_DISCHARGE = 0.62  # a sharp-edged orifice
+HOTTEST_CREDIBLE = 2000.0
+MODELS = [
+    "An elastic liquid column by the method of characteristics, with a sharp moving front",
+    "A polytropic ideal gas",
+]
+
+
+def resident_gas(line: DeadLine) -> str:
+    return coolprop_name(line.analysis.gas or "Air")
+
+
+def _pocket(line: DeadLine) -> Pocket:
+    analysis = line.analysis
+    constant, ratio = coolprop.ideal_gas(resident_gas(line), analysis.initial_temperature)
+    vent = VENT_DISCHARGE * math.pi / 4 * (analysis.vent_diameter or 0.0) ** 2
+    density = analysis.initial_pressure / (constant * analysis.initial_temperature)
+    index = analysis.polytropic_index or ratio
+    return Pocket(
+        line.gas_volume,
+        analysis.initial_pressure,
+        density,
+        index,
+        Curve.constant(vent),
+        analysis.vent_pressure,
+    )
+
+
+def prepare(line: DeadLine, refinement: int, warnings: list[str]) -> Front:
+    scenario, analysis = line.series.scenario, line.analysis
+    liquid = scenario.fluid.liquid(max(line.supply.y))
+    speeds = wave_speeds(scenario, liquid, warnings)
+    if min(line.supply.y) < (liquid.vapor_pressure or 0.0) * (1 - 1e-6):
+        problem = "is below the vapor pressure, so the liquid is already boiling"
+        raise refusal(
+            f"nodes.{line.series.legs[0].start}.pressure", problem, "Raise it, or cool the liquid."
+        )
+    travel = sum(pipe.length / speeds[name] for name, pipe in scenario.pipes.items())
+    reaches = refinement * (
+        analysis.cells or math.ceil(travel / (analysis.time_step or travel / USUAL_REACHES))
+    )
+    return build_front(
+        line.series,
+        liquid,
+        speeds,
+        line.supply,
+        _pocket(line),
+        reaches=reaches,
+        duration=analysis.duration or 0.0,
+    )
+
+
+def run_past_the_peak(front: Front, after: float, progress: Progress) -> None:
+    """Until the front has stopped or struck, and for a while more."""
+    state, chunk = front.state, 2 * front.round_trip
+    for _ in range(100_000):
+        front.advance_by(chunk, lambda _: progress(1 - state["gas_volume"] / state["volume"]))
+        stopped = (
+            state["gas_volume"] > state["smallest_gas_volume"] or state["impact_time"] < math.inf
+        )
+        creeping = (
+            abs(front.column.points["inflow"][state["front"]]) * front.time < 1e-3 * state["volume"]
+        )
+        if front.time > after and (stopped or creeping):
+            break
+    front.advance_by(max(0.5 * front.time, 4 * chunk), lambda _: progress(1.0))
+
+
+def _temperature(line: DeadLine, front: Front, pressure: Any) -> Any:
+    state = front.state
+    if not state["initial_gas_pressure"]:
+        return np.zeros_like(pressure)
+    return line.analysis.initial_temperature * (pressure / state["initial_gas_pressure"]) ** (
+        1 - 1 / state["index"]
+    )
+
+
+def _warnings(line: DeadLine, front: Front, results: dict[str, Any]) -> Iterator[str]:
+    fluid = line.series.scenario.fluid
+    if results["cavitation"]:
+        yield "The liquid cavitates as it rebounds; later peaks are usually overstated."
+    if results["max_pressure_time"] > 0.99 * front.time or (
+        front.state["gas_volume"] <= results["min_gas_volume"] and results["impact_time"] is None
+    ):
+        yield (
+            "The front is still advancing when the run ends. A longer duration may show a "
+            "higher peak."
+        )
+    if (results["max_gas_temperature"] or 0.0) > HOTTEST_CREDIBLE:
+        yield (
+            "So little gas gets so hot that it would lose its heat: take its temperature as a "
+            "bound."
+        )
+    if fluid.coolprop_name == resident_gas(line):
+        yield (
+            "The gas is the liquid's own vapor and may condense. For no cushion at all, give an "
+            "initial_pressure of 0."
+        )
+    if (
+        fluid.name
+        and line.analysis.initial_temperature
+        > coolprop.limits(str(fluid.coolprop_name)).critical_temperature
+    ):
+        yield (
+            "The liquid would boil in a line so warm, and that is not modelled here. Use type = "
+            '"fill".'
+        )
+
+
+def _arrays(line: DeadLine, front: Front) -> dict[str, Variable]:
+    frames, points = front.column.frames.stored, front.points
+    pressure, flow = np.split(frames[:, 1:-2], 2, axis=1)
+    node_pressure, node_flow, volume, gas_pressure = front.histories()
+    temperature = _temperature(line, front, gas_pressure[:, 0])
+    filled = front.state["volume"] - frames[:, -2:-1]
+    is_gas = (
+        np.append(front.column.reaches["volume_before"], front.state["volume"])[points.cell]
+        > filled + 1e-9 * front.state["volume"]
+    )
+    return {
+        **line.series.histories(
+            front.column.samples.stored[:, 0], node_pressure, node_flow, np.empty(0)
+        ),
+        **time_axis("frame", frames[:, 0]),
+        **points.axis(line.series),
+        **front.extremes().envelopes(points),
+        "gas_volume": Variable(("time",), volume[:, 0], "m3"),
+        **(
+            {
+                "gas_temperature": Variable(
+                    ("time",), np.where(temperature > 0, temperature, temperature.max()), "K"
+                )
+            }
+            if temperature.any()
+            else {}
+        ),
+        "pressure": points.frames(pressure, "Pa"),
+        "mass_flow": points.frames(flow * points.direction, "kg/s"),
+        "void_fraction": points.frames(is_gas.astype(float), "1"),
+    }
+
+
+def run(line: DeadLine, progress: Progress, refinement: int) -> Result:
+    warnings: list[str] = []
+    front = prepare(line, refinement, warnings)
+    state, column = front.state, front.column
+
+    def held() -> float:
+        return (
+            packed_volume(column.reaches, column.points, state["front"], state["time_step"]).sum()
+            - state["gas_volume"]
+        )
+
+    at_start = held()
+    if line.analysis.duration:
+        front.advance_by(line.analysis.duration, progress)
+    else:
+        run_past_the_peak(front, line.event_end, progress)
+    summary = front.extremes().summary(line.series, front.points, front.histories()[0][0])
+    struck = state["impact_time"] < math.inf
+    results = summary["results"] = {
+        "supply": "liquid",
+        **summary["results"],
+        "peak_ratio": summary["results"]["max_pressure"] / max(line.supply.y),
+        "max_gas_temperature": float(_temperature(line, front, state["highest_gas_pressure"]))
+        or None,
+        "polytropic_index": state["index"],
+        "min_gas_volume": state["smallest_gas_volume"],
+        "max_front_velocity": state["fastest"],
+        "impact_time": state["impact_time"] if struck else None,
+        "impact_velocity": state["impact_velocity"] if struck else None,
+        "cavitation": state["has_cavitated"],
+        "duration": front.time,
+        "time_step": state["time_step"],
+        "cells": len(column.reaches),
+        "steps": state["step"],
+        "mass_error": (state["supplied"] - state["vented"] - held() + at_start) / state["volume"],
+    }
+    summary |= {"warnings": [*warnings, *_warnings(line, front, results)], "models": MODELS}
+    line.check_ignition(summary, [resident_gas(line)])
+    return Result.of(line.series.scenario, summary, _arrays(line, front), state["density"])

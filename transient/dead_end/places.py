@@ -1,0 +1,30 @@
+"""The places that a dead-end run stores, and the limit on its work."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from transient.support.errors import refusal
+from transient.thermal.cells import Points
+from transient.thermal.series import Series
+
+MOST_STORED_POINTS = 120
+MOST_UPDATES = 1e11
+
+
+def require_affordable(updates: float) -> None:
+    if updates > MOST_UPDATES:
+        problem = f"needs {updates:.2g} cell updates, and the limit is {MOST_UPDATES:.0e}"
+        raise refusal("analysis.duration", problem, "Shorten it, or give fewer cells.")
+
+
+def stored_points(series: Series, spans: Mapping[str, tuple[int, int]]) -> Points:
+    """`spans` has each pipe's first grid point and its number of reaches."""
+    total, indices, legs, along = sum(count for _, count in spans.values()), [], [], []
+    for leg, _ in series.pipes():
+        first, count = spans[leg.name]
+        kept = np.unique(np.linspace(0, count, 2 + MOST_STORED_POINTS * count // total).round())
+        indices += list(first + kept.astype(int))
+        legs += [leg] * len(kept)
+        along += list(kept / count)
+    return Points(np.array(indices), legs, np.array(along))

@@ -1,0 +1,90 @@
+"""A line that starts full of liquid at rest, as in a geyser and a soak."""
+
+import math
+
+from transient.scenario.model import Scenario
+from transient.scenario.nodes import Node, Reservoir
+from transient.support.errors import refusal
+from transient.thermal.fluid_tables import require_covered
+from transient.thermal.series import Series, series_of
+from transient.twophase.records import BY_FLOW, BY_PRESSURE, LIQUID
+from transient.twophase.setup import build_line, fill_cells, problem_of
+from transient.twophase.simulation import Simulation
+
+
+def _tank_rank(node: Node) -> tuple[bool, float, float]:
+    return (
+        isinstance(node, Reservoir),
+        node.pressure.first if isinstance(node, Reservoir) else 0.0,
+        node.elevation,
+    )
+
+
+def _height_rank(node: Node) -> tuple[bool, float]:
+    return isinstance(node, Reservoir), node.elevation
+
+
+def wetted_series(scenario: Scenario, from_top: bool) -> Series:
+    """From the tank to the first valve that is shut beyond a pipe; what follows plays no part."""
+    series = series_of(scenario, _height_rank if from_top else _tank_rank)
+    first_pipe = series.legs.index(series.pipes()[0][0])
+    shut = Series(scenario, series.legs[first_pipe:]).first_shut_leg()
+    return series if shut is None else Series(scenario, series.legs[: first_pipe + shut + 1])
+
+
+def _start_through_flow(simulation: Simulation) -> None:
+    """A bleed that began at time zero would hammer the line."""
+    line, series = simulation.line, simulation.problem.series
+    last, end = line.cells[-2], line.ends[-1]
+    density, flow = last["mass"][LIQUID] / last["volume"], 0.0
+    if end["kind"] == BY_FLOW:
+        flow = line.curves.y[line.curves.starts[end["schedule"]]] / density
+    elif end["kind"] == BY_PRESSURE and series.valves() and series.first_shut_leg() is None:
+        area = min(
+            (valve.flow_area or 0.0) * valve.capacity().first for _, valve in series.valves()
+        )
+        flow = area * math.sqrt(
+            2 * max(last["pressure"] - line.cells["pressure"][-1], 0.0) / density
+        )
+    line.faces["flow"], line.faces["mass_flow"][:, LIQUID] = flow, flow * density
+
+
+def standing_liquid(
+    series: Series, pressure: float, elevation: float, refinement: int
+) -> Simulation:
+    """The liquid has `pressure` at `elevation`."""
+    problem, fluid = problem_of(series), series.scenario.fluid
+    if (temperature := fluid.steady_temperature) is not None:
+        require_covered(problem.tables, "fluid.temperature", temperature)
+    boiling_point = problem.boiling_point(pressure)
+    if fluid.quality or (temperature or 0.0) > boiling_point * (1 + 1e-4):
+        key = "fluid.quality" if fluid.quality else "fluid.temperature"
+        boiling = (
+            f"the liquid is already boiling at the start: at {pressure / 1e5:.4g} bar it boils "
+            f"at {boiling_point:.5g} K"
+        )
+        raise refusal(key, boiling, "Cool it, or raise the pressure.")
+    line, layout = build_line(problem, pressure, refinement)
+    fill_cells(
+        problem,
+        line,
+        range(1, len(line.cells) - 1),
+        LIQUID,
+        problem.liquid_enthalpy(pressure),
+        pressure,
+        elevation,
+    )
+    simulation = Simulation(problem, line, layout)
+    _start_through_flow(simulation)
+    return simulation
+
+
+def heat_leak(simulation: Simulation) -> float:
+    """In W. A line that takes up no heat is refused."""
+    total = float(simulation.line.walls["heat_leak"].sum())
+    if total <= 0:
+        name = simulation.problem.series.pipes()[0][0].name
+        analysis = simulation.problem.scenario.analysis.type
+        fix = "Give a pipe a heat_flux or heat_leak, or a valve a heat_leak."
+        raise refusal(f"pipes.{name}", f"no heat enters the line, so there is no {analysis}", fix)
+    return total
