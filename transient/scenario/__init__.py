@@ -6,12 +6,32 @@ from transient.scenario.links import Packing, Pipe, Valve
 from transient.scenario.loader import load
 from transient.scenario.materials import LumpedMass, Material
 from transient.scenario.model import Scenario
-from transient.scenario.nodes import Inflow, Junction, Outflow, Reservoir
+from transient.scenario.nodes import (
+    Accumulator,
+    AirValve,
+    Inflow,
+    Junction,
+    Outflow,
+    ReliefValve,
+    Reservoir,
+    RuptureDisc,
+    SurgeTank,
+)
+from transient.scenario.plant import CheckValve, Orifice, Pump, ReducingValve
 
 __all__ = [
     "Cooldown",
     "DeadEnd",
     "Fill",
+    "Accumulator",
+    "AirValve",
+    "ReliefValve",
+    "RuptureDisc",
+    "SurgeTank",
+    "CheckValve",
+    "Orifice",
+    "Pump",
+    "ReducingValve",
     "Fluid",
     "Geyser",
     "Inflow",

@@ -12,6 +12,8 @@ from transient.scenario.quantities import (
     Duration,
     Length,
     Pressure,
+    PressureDifference,
+    Share,
     Temperature,
 )
 from transient.scenario.table import Name, Table
@@ -26,8 +28,11 @@ class Surge(Table):
     type: Literal["surge"] = "surge"
     duration: Duration | None = None
     time_step: Duration | None = None
-    friction: Literal["auto", "steady", "quasi_steady"] = "auto"
-    cavitation: Literal["gas", "vapor"] = "gas"
+    friction: Literal["auto", "steady", "quasi_steady", "unsteady"] = "auto"
+    cavitation: Literal["gas", "vapor", "thermal"] = "gas"
+    condensation_time: Duration | None = None
+    occasional_allowance: Share = 0.0
+    vapor_margin: PressureDifference = 0.0
     initial_pressure: Pressure | None = None
 
 
@@ -44,7 +49,7 @@ class Cooldown(Table):
 
 
 class Steady(Table):
-    """Pressure, temperature and quality along lines that take up heat."""
+    """Pressure, PressureDifference, Share, temperature and quality along lines that take up heat."""
 
     type: Literal["steady"] = "steady"
     pump_efficiency: Annotated[float, SHARE.between(0.01)] = 0.7

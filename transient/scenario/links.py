@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -21,6 +21,9 @@ from transient.scenario.quantities import (
     Length,
     Number,
     Power,
+    Force,
+    Stress,
+    ELEVATION,
     Pressure,
     Speed,
     Time,
@@ -88,6 +91,11 @@ class Pipe(Link):
     heat_leak: HeatPerLength | None = None
     heat_transfer_coefficient: FilmCoefficient | None = None
     design_pressure: Pressure | None = None
+    allowable_stress: Stress | None = None
+    allowable_force: Force | None = None
+    profile: (
+        Annotated[Curve, CurveOf(LENGTH.between(-1e8), ELEVATION, may_be_constant=False)] | None
+    ) = None
     coil_diameter: Length | None = None
     packing: Packing | None = None
     two_phase_model: TwoPhaseModel | None = None
@@ -107,6 +115,14 @@ class Pipe(Link):
             raise refusal(
                 "two_phase_model", f"{self.two_phase_model} is for coils", "Add coil_diameter."
             )
+        if (
+            self.profile
+            and not 0.8 <= (self.profile.x[-1] - self.profile.x[0]) / self.length <= 1.02
+        ):
+            problem = f"spans {self.profile.x[-1] - self.profile.x[0]:g} m, and the pipe is {self.length:g} m long"
+            raise refusal("profile", problem, "Give it from one end of the pipe to the other.")
+        if self.allowable_stress is not None and self.wall is None:
+            raise refusal("wall_thickness", "is needed for the hoop stress", "Give it.")
         if self.psi is not None and self.two_phase_model != "homogeneous":
             raise refusal("psi", "belongs to one model", 'Add two_phase_model = "homogeneous".')
 
@@ -177,11 +193,33 @@ _STROKE_LAW: Any = field_type(_stroke_law, lambda law: law, {"type": ["string", 
 Capacity = Annotated[float, NUMBER.between(1e-9)]
 
 
-class Valve(Link):
-    rivals = (("kv", "cv", "initial_flow"), ("closing_time", "opening_time"))
+def rated_area(kv: float | None, cv: float | None) -> float | None:
+    """The area in  mass flow = area √(2ρΔp)."""
+    kv = kv if cv is None else cv * KV_PER_CV
+    return None if kv is None else kv * AREA_PER_KV
+
+
+class Rated(Link):
+    """A link with a capacity."""
+
+    rivals: ClassVar[tuple[tuple[str, ...], ...]] = (("kv", "cv"),)
 
     kv: Capacity | None = None
     cv: Capacity | None = None
+
+    @property
+    def flow_area(self) -> float | None:
+        """When fully open; None if no capacity is given."""
+        return rated_area(self.kv, self.cv)
+
+
+class Valve(Rated):
+    rivals = (
+        ("kv", "cv", "initial_flow"),
+        ("closing_time", "opening_time"),
+        ("trip_above", "trip_below"),
+    )
+
     initial_flow: Flow | None = None
     opening: ShareSchedule = Curve.constant(1.0)
     closing_time: Time | None = None
@@ -190,6 +228,9 @@ class Valve(Link):
     closing_law: _STROKE_LAW = "linear"
     characteristic: _CHARACTERISTIC = "linear"
     heat_leak: Power = 0.0
+    trip_above: Pressure | None = None
+    trip_below: Pressure | None = None
+    trip_node: Name | None = None
 
     def check(self) -> None:
         self.require_one_of("kv", "cv", "initial_flow")
@@ -199,6 +240,10 @@ class Valve(Link):
         elif len(self.opening.x) > 1:
             problem = "is a schedule, and a closing or opening time is given too"
             raise refusal("opening", problem, "Keep one of them.")
+        if (self.trip_above or self.trip_below) and not self.travel().varies:
+            raise refusal(
+                "closing_time", "is missing, so the trip has nothing to start", "Give a stroke."
+            )
         if self.initial_flow is not None and not (self.initial_flow and self.capacity().first):
             problem = "cannot size a valve that starts shut or passes nothing"
             raise refusal("initial_flow", problem, "Give kv or cv instead.")
@@ -206,12 +251,6 @@ class Valve(Link):
     @property
     def stroke_time(self) -> float | None:
         return self.opening_time if self.closing_time is None else self.closing_time
-
-    @property
-    def flow_area(self) -> float | None:
-        """The area in  mass flow = area √(2ρΔp)  when fully open; None if a flow sizes it."""
-        kv = self.kv if self.cv is None else self.cv * KV_PER_CV
-        return None if kv is None else kv * AREA_PER_KV
 
     def travel(self) -> Curve:
         """The stem's position against time."""

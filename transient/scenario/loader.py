@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from transient.scenario.merging import DEEPEST, Layers
+from transient.scenario.merging import DEEPEST, OVERRIDE, Layers
+from transient.scenario.epanet import epanet_tables
+from transient.scenario.linked_tables import inline_tables
 from transient.scenario.model import Scenario
 from transient.scenario.text import file_mistake, read_text
 from transient.support.errors import Mistake, ScenarioError, quoted
@@ -80,7 +82,22 @@ def _add_file(layers: Layers, path: Path, chain: tuple[Path, ...]) -> None:
         if len(chain) >= LONGEST_CHAIN:
             raise refuse(f"is past the limit of {LONGEST_CHAIN} files", "Merge some of them.")
         _add_file(layers, base_path, chain)
+    inline_tables(tables, path.parent, str(path))
+    if isinstance(network := tables.get("network"), dict) and isinstance(
+        network.get("epanet"), str
+    ):
+        network["epanet"] = str(path.parent / network["epanet"].replace("\\", "/"))
     layers.add(tables, str(path))
+
+
+def _add_epanet(layers: Layers) -> None:
+    network, fluid = layers.tables.get("network"), layers.tables.get("fluid")
+    if isinstance(network, dict) and "epanet" in network:
+        path = Path(str(network.pop("epanet")))
+        imported = epanet_tables(path)
+        if isinstance(fluid, dict) and "name" in fluid:
+            del imported["fluid"]
+        layers.lay_over(imported, str(path))
 
 
 def load(
@@ -97,4 +114,6 @@ def load(
     else:
         _add_file(layers, Path(source), ())
     layers.override(overrides or {})
+    inline_tables(layers.tables, Path(), OVERRIDE)
+    _add_epanet(layers)
     return Scenario.from_layers(layers)

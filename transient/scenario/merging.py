@@ -66,6 +66,15 @@ class Layers:
             self.sources[""] = source
         self._merge(self.tables, tables, "", source, [self.root], many=False)
 
+    def lay_over(self, base: Mapping[str, Any], source: str) -> None:
+        """Put `base` underneath all that is here."""
+        above, sources = self.tables, self.sources
+        self.tables, self.sources = {}, {}
+        self.add(base, source)
+        beneath = dict(self.sources)
+        self.add(above, source)
+        self.sources = beneath | sources
+
     def override(self, overrides: Mapping[str, Any]) -> None:
         """Set dotted keys. None removes one."""
         for key, value in overrides.items():

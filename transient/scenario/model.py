@@ -1,6 +1,7 @@
 """The whole scenario."""
 
 import functools
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, TypeVar
@@ -12,8 +13,12 @@ from transient.scenario.analyses import Analysis
 from transient.scenario.fluid import Fluid
 from transient.scenario.links import Link, Pipe, Valve
 from transient.scenario.materials import LumpedMass, Material
-from transient.scenario.merging import Layers
+from transient.scenario.merging import OVERRIDE, Layers
+from transient.scenario.linked_tables import inline_tables
+from pathlib import Path
 from transient.scenario.nodes import Junction, Node
+from transient.scenario.network import Network
+from transient.scenario.plant import CheckValve, Orifice, Pump, ReducingValve
 from transient.scenario.references import LINK_SECTIONS, reference_mistakes
 from transient.scenario.table import Explaining, Name, ReadOnly, Table
 from transient.support.errors import Mistake, ScenarioError
@@ -22,6 +27,7 @@ Entry = TypeVar("Entry")
 Named = Annotated[dict[Name, Entry], AfterValidator(ReadOnly)]
 
 _PLAIN_JUNCTION = Junction()
+PROFILE_MISMATCH = 0.1  # m
 
 
 def _plain(value: Any) -> Any:
@@ -59,6 +65,11 @@ class Scenario(Table, metaclass=_CrossChecking):
     nodes: Named[Node] = Field(default_factory=ReadOnly)
     pipes: Named[Pipe]
     valves: Named[Valve] = Field(default_factory=ReadOnly)
+    orifices: Named[Orifice] = Field(default_factory=ReadOnly)
+    pumps: Named[Pump] = Field(default_factory=ReadOnly)
+    check_valves: Named[CheckValve] = Field(default_factory=ReadOnly)
+    reducing_valves: Named[ReducingValve] = Field(default_factory=ReadOnly)
+    network: Network = Network()
     masses: Named[LumpedMass] = Field(default_factory=ReadOnly)
     analysis: Analysis
 
@@ -79,8 +90,12 @@ class Scenario(Table, metaclass=_CrossChecking):
                 f"Check the elevations of {pipe.from_} and {pipe.to}; they default to 0.",
             )
             for name, pipe in self.pipes.items()
-            if abs(rise := self.rise(pipe)) > pipe.length * 1.001
+            if abs(rise := self.rise(pipe)) > pipe.length * 1.001 and not self.network.imported_from
         ]
+        for name, node, elevation in self._profile_ends():
+            if abs(elevation - (own := self.all_nodes[node].elevation)) > PROFILE_MISMATCH:
+                problem = f"ends at {elevation:g} m, and the node {node} is at {own:g} m"
+                mistakes.append(Mistake(f"pipes.{name}.profile", problem, "Make them agree."))
         if mistakes:
             raise ScenarioError(*mistakes)
 
@@ -97,6 +112,7 @@ class Scenario(Table, metaclass=_CrossChecking):
         """A copy with some keys changed, such as {"pipes.line.length": "80 m"}."""
         layers = Layers(type(self), self.as_tables(), dict(self._sources))
         layers.override(overrides)
+        inline_tables(layers.tables, Path(), OVERRIDE)
         return self.from_layers(layers)
 
     def located(self, error: ScenarioError) -> ScenarioError:
@@ -106,19 +122,76 @@ class Scenario(Table, metaclass=_CrossChecking):
     @functools.cached_property
     def links(self) -> Mapping[str, Link]:
         """Pipes first, then the links that have no length."""
-        return {name: link for key in LINK_SECTIONS for name, link in getattr(self, key).items()}
+        links = {name: link for key in LINK_SECTIONS for name, link in getattr(self, key).items()}
+        return links | self.throttles
+
+    @functools.cached_property
+    def throttles(self) -> dict[str, Valve]:
+        """The valves, and then each orifice as the valve that it amounts to."""
+
+        def area_beside(orifice: Orifice) -> float:
+            ends = {orifice.from_, orifice.to}
+            return min(
+                (pipe.area for pipe in self.pipes.values() if ends & {pipe.from_, pipe.to}),
+                default=math.inf,
+            )
+
+        return {
+            **self.valves,
+            **{name: one.as_valve(area_beside(one)) for name, one in self.orifices.items()},
+        }
+
+    def _profile_ends(self) -> list[tuple[str, str, float]]:
+        profiled = [(name, pipe, pipe.profile) for name, pipe in self.pipes.items() if pipe.profile]
+        return [
+            end
+            for name, pipe, at in profiled
+            for end in ((name, pipe.from_, at.first), (name, pipe.to, at.last))
+        ]
 
     @functools.cached_property
     def all_nodes(self) -> Mapping[str, Node]:
         """Declared or not, in the order that the links name them."""
         names = (name for link in self.links.values() for name in (link.from_, link.to))
-        return {name: self.nodes.get(name, _PLAIN_JUNCTION) for name in names}
+        nodes = {name: self.nodes.get(name, _PLAIN_JUNCTION) for name in names}
+        for _, name, elevation in self._profile_ends():
+            if "elevation" not in nodes[name].model_fields_set:
+                nodes[name] = nodes[name].model_copy(update={"elevation": elevation})
+        return nodes
 
     def key_of(self, link: str) -> str:
         return next(f"{key}.{link}" for key in LINK_SECTIONS if link in getattr(self, key))
 
     def rise(self, link: Link) -> float:
         return self.all_nodes[link.to].elevation - self.all_nodes[link.from_].elevation
+
+    def refuse_plant(self) -> None:
+        """For the analyses that know only pipes, valves and orifices."""
+        keys = [
+            f"{section}.{name}" for section in LINK_SECTIONS[3:] for name in getattr(self, section)
+        ]
+        keys += [
+            f"nodes.{name}.type"
+            for name, node in self.nodes.items()
+            if node.type not in ("junction", "reservoir", "inflow", "outflow")
+        ]
+        for section, key in (
+            ("nodes", "leak_area"),
+            ("nodes", "follows_pressure"),
+            ("pipes", "profile"),
+            ("valves", "trip_above"),
+            ("valves", "trip_below"),
+        ):
+            keys += [
+                f"{section}.{name}.{key}"
+                for name, table in getattr(self, section).items()
+                if getattr(table, key, None)
+            ]
+        problem = f"belongs to the surge analysis, and {self.analysis.type} has no model of it"
+        if keys:
+            raise ScenarioError(
+                *(Mistake(key, problem, "Leave it out of this scenario.") for key in keys)
+            )
 
     def refuse_pipes_with(self, *keys: str) -> None:
         """For an analysis in which a coil or a packed bed has no meaning."""

@@ -143,6 +143,13 @@ HeatFlux = Annotated[float, Kind("a heat flux", '"20 W/m2"', ("W/m2",), -1e8, 1e
 HeatPerLength = Annotated[float, Kind("a heat flow per length", '"2 W/m"', ("W/m",), -1e8, 1e8)]
 Power = Annotated[float, Kind("a heat flow", '"5 W"', ("W",), 0.0, 1e10)]
 Mass = Annotated[float, Kind("a mass", '"12 kg"', ("kg",), 1e-9, 1e9)]
-Area = Annotated[float, Kind("an area", '"0.05 m2"', ("m2",), 1e-12, 1e8)]
+AREA = Kind("an area", '"0.05 m2"', ("m2",), 1e-12, 1e8)
+Area = Annotated[float, AREA]
 CoolingRate = Annotated[float, Kind("a rate of cooling", '"50 K/h"', ("K/s",), 1e-9, 1e9)]
+PressureDifference = Annotated[
+    float, Kind("a pressure difference", '"0.5 bar"', ("Pa",), 0.0, 1e10)
+]
+Stress = Annotated[float, Kind("a stress", '"138 MPa"', ("Pa",), 1.0, 1e11)]
+Force = Annotated[float, Kind("a force", '"5 kN"', ("N",), 1e-6, 1e12)]
+Volume = Annotated[float, Kind("a volume", '"50 L"', ("m3",), 1e-12, 1e9)]
 Viscosity = Annotated[float, Kind("a dynamic viscosity", '"1 mPa*s"', ("Pa*s",), 1e-8, 1e4)]

@@ -9,7 +9,7 @@ from typing import Any
 from transient.properties.materials import MATERIAL_NAMES, built_in_name
 from transient.support.errors import Mistake, closest, quoted, suggestion
 
-LINK_SECTIONS = ("pipes", "valves")
+LINK_SECTIONS = ("pipes", "valves", "orifices", "pumps", "check_valves", "reducing_valves")
 _MOST_SUGGESTIONS = 20
 
 
@@ -35,10 +35,11 @@ def _node_mistakes(tables: Mapping[str, Any]) -> Iterator[Mistake]:
                 uses.setdefault(str(node), []).append(f"{section}.{name}.{end}")
     if not uses or not isinstance(tables.get("nodes", {}), Mapping):
         return
-    for name, mass in _section(tables, "masses").items():
-        if isinstance(node := mass.get("node"), str | int) and str(node) not in uses:
-            problem = f"no link names the node {quoted(node)}"
-            yield Mistake(f"masses.{name}.node", problem, suggestion(str(node), uses))
+    for section, key in (("masses", "node"), ("valves", "trip_node")):
+        for name, table in _section(tables, section).items():
+            if isinstance(node := table.get(key), str | int) and str(node) not in uses:
+                problem = f"no link names the node {quoted(node)}"
+                yield Mistake(f"{section}.{name}.{key}", problem, suggestion(str(node), uses))
     loose = [node for node, keys in uses.items() if len(keys) == 1 and node not in declared]
     unused = [node for node in declared if node not in uses]
     explained = set()

@@ -32,16 +32,23 @@ class Network:
     pressure: Floats
     outflow: Floats
     flow: Floats
+    held: Floats | None = None  # the pressure that a link holds at its `to` node, or NaN
+
+    @property
+    def holding(self) -> Flags:
+        return np.zeros(len(self.flow), bool) if self.held is None else ~np.isnan(self.held)
 
     def parts(self) -> Integers:
         """A label for each node, shared by those that links of unknown flow join."""
-        free = np.isnan(self.flow)
+        free = np.isnan(self.flow) & ~self.holding
         return components(len(self.pressure), self.from_node[free], self.to_node[free])
 
     def floating(self) -> Flags:
         """The nodes whose pressure nothing fixes."""
         parts = self.parts()
-        return ~np.isin(parts, parts[~np.isnan(self.pressure)])
+        return ~np.isin(
+            parts, np.append(parts[~np.isnan(self.pressure)], parts[self.to_node[self.holding]])
+        )
 
     def net_outflow(self, flow: Floats) -> Floats:
         count = len(self.pressure)
@@ -71,7 +78,8 @@ def _incidence(
     node = unknown[np.concatenate([network.from_node[links], network.to_node[links]])]
     sign = np.repeat([-1.0, 1.0], len(links))
     link, node, sign = link[node >= 0], node[node >= 0], sign[node >= 0]
-    return np.concatenate([link, node]), np.concatenate([node, link]), np.tile(sign, 2)
+    feels = ~(network.holding[links][link] & (sign < 0))
+    return np.concatenate([link, node]), np.concatenate([node, link]), np.append(sign * feels, sign)
 
 
 def solve_network(network: Network, law: LossLaw, typical_flow: Floats) -> tuple[Floats, Floats]:
@@ -97,7 +105,13 @@ def solve_network(network: Network, law: LossLaw, typical_flow: Floats) -> tuple
             drop = law(flow)[0]
         else:
             drop, slope = law(flow)
-        unmet = (pressure[network.from_node] - pressure[network.to_node] - drop)[links]
+        wanted = pressure[network.from_node] - drop
+        if network.held is not None:
+            wanted, slope = (
+                np.where(network.holding, network.held, wanted),
+                slope * ~network.holding,
+            )
+        unmet = (wanted - pressure[network.to_node])[links]
         surplus = network.net_outflow(flow)[nodes]
         pressure_scale = max(np.abs(pressure).max(), 1e5)
         flow_scale = max(np.abs(flow).max(), np.abs(typical_flow).min())

@@ -139,7 +139,7 @@ def _pipe(solution: Solution, link: int, name: str, pipe: Pipe) -> dict[str, Any
 
 def _valves(solution: Solution, nodes: dict[str, Any]) -> dict[str, Any]:
     scenario, valves = solution.system.scenario, {}
-    for link, (name, valve) in enumerate(scenario.valves.items(), len(scenario.pipes)):
+    for link, (name, valve) in enumerate(scenario.throttles.items(), len(scenario.pipes)):
         flow = solution.flow[link]
         inlet, outlet = (nodes[end] for end in (valve.from_, valve.to)[:: 1 if flow >= 0 else -1])
         drop, area = inlet["pressure"] - outlet["pressure"], valve.flow_area

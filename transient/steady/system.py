@@ -84,11 +84,6 @@ def _links(scenario: Scenario, refinement: int) -> Records:
             fields |= {"points": reaches + 1, "fittings": fittings}
         elif isinstance(link, Valve):
             fields |= {"is_valve": True, "area": (link.flow_area or 1.0) * link.capacity().first}
-        else:
-            problem = "the steady analysis takes pipes and valves only"
-            raise refusal(
-                scenario.key_of(name), problem, "Stand in for it with a pressure or a flow."
-            )
         for key, value in fields.items():
             record[key] = value
     links["first"] = np.cumsum(links["points"]) - links["points"]
@@ -105,9 +100,6 @@ def _network(scenario: Scenario, links: Records, density: float) -> Network:
             outflow[index[name]] = mass_flow(node.flow.first, density) * (
                 -1 if node.type == "inflow" else 1
             )
-        elif node.type != "junction":
-            problem = f"the steady analysis has no model of type {node.type}"
-            raise refusal(f"nodes.{name}.type", problem, "Make it a junction.")
     given = [getattr(link, "initial_flow", None) for link in scenario.links.values()]
     flow = np.array([np.nan if one is None else mass_flow(one, density) for one in given])
     flow[links["area"] < 1e-18] = 0.0
@@ -124,6 +116,7 @@ def _network(scenario: Scenario, links: Records, density: float) -> Network:
 
 
 def gather_system(scenario: Scenario, refinement: int = 1) -> System:
+    scenario.refuse_plant()
     tables, temperature, has_temperatures = _tables(scenario)
     reservoirs = {
         name: node.pressure.first

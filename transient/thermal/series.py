@@ -95,6 +95,7 @@ def _supply_rank(node: Node) -> tuple[int, float]:
 
 def series_of(scenario: Scenario, rank: Callable[[Node], tuple] = _supply_rank) -> Series:
     """The line from the end of the higher `rank`: an inflow, or else the higher pressure."""
+    scenario.refuse_plant()
     analysis, links_at = scenario.analysis.type, dict[str, list[str]]()
     for name, link in scenario.links.items():
         for node in (link.from_, link.to):

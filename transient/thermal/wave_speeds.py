@@ -36,6 +36,8 @@ class _WaveSpeeds:
     def __call__(self, name: str, pipe: Pipe) -> float:
         if pipe.wave_speed is not None:
             return pipe.wave_speed
+        if self.scenario.network.wave_speed and pipe.material is None:
+            return self.scenario.network.wave_speed
         liquid_modulus, wall = self.liquid.bulk_modulus, pipe.wall
         if liquid_modulus is None:
             fix = "Give it, a fluid name, or a wave_speed for every pipe."

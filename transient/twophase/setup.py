@@ -255,13 +255,6 @@ def _end(
             kinds.BY_FLOW,
             node.flow.as_mass_flow(density).scaled(inward if node.type == "inflow" else -inward),
         )
-    elif not isinstance(node, Junction):
-        name = problem.series.node_names[0 if inward > 0 else -1]
-        raise refusal(
-            f"nodes.{name}.type",
-            f"{node.type} belongs to the surge analysis",
-            "Make it a junction.",
-        )
     return records(
         kinds.END, 1, kind=kind, schedule=curves.add(schedule.x, schedule.y), **supplied
     ), schedule

@@ -28,7 +28,7 @@ _NEVER = 1e9
 
 def _is_shut(series: Series, end: int) -> bool:
     leg, node = series.legs[end], (series.inlet, series.outlet)[end]
-    valve = series.scenario.valves.get(leg.name)
+    valve = series.scenario.throttles.get(leg.name)
     return isinstance(node, Junction) if valve is None else valve.capacity().first == 0
 
 
