@@ -33,3 +33,50 @@ def random_network(seed, closing=True):
             valve["characteristic"] = str(rng.choice(["linear", "ball", "gate", "butterfly"]))
         valves[f"v{index}"] = valve
     return surge(nodes, pipes, {"duration": "1.5 s"}, valves=valves)
+
+
+def random_plant(seed, event=True):
+    """A random network with a pump at its supply, and devices on its nodes and in its pipes."""
+    rng, plant = np.random.default_rng([seed, 1]), random_network(seed, event)
+    nodes, pipes = plant["nodes"], plant["pipes"]
+    bar = float(nodes["n0"].pop("pressure").split()[0])
+    nodes["n0"]["type"], nodes["sump"] = "junction", reservoir(3)
+    pump = {"from": "sump", "to": "n0", "rated_flow": "10 kg/s", "rated_head": f"{8 * bar} m"}
+    pump["check_valve"] = bool(rng.random() < 0.5)
+    if event and rng.random() < 0.6:
+        inertia = f"{10 ** rng.uniform(-2.5, 0)} kg*m2"
+        pump |= {"trip_time": "0.1 s", "inertia": inertia, "rated_speed": "2900 rpm"}
+    plant["pumps"] = {"pump": pump}
+    limit = f"{3.5 + 1.1 * bar} bar"
+    for name in [name for name in nodes if name[0] == "n"]:
+        burst = [["0.2 s", "0 cm2"], ["0.21 s", f"{3 * event} cm2"]]
+        kinds = [
+            {"type": "accumulator", "gas_volume": f"{10 ** rng.uniform(-4, 0)} m3"},
+            {"type": "accumulator", "gas_volume": "20 L", "inlet_diameter": "30 mm"},
+            {"type": "surge_tank", "area": f"{10 ** rng.uniform(-2, 0)} m2"},
+            {"type": "air_valve", "inlet_diameter": "50 mm", "outlet_diameter": "5 mm"},
+            {"type": "relief_valve", "set_pressure": limit, "diameter": "20 mm"},
+            {"type": "rupture_disc", "burst_pressure": limit, "diameter": "20 mm"},
+            {"type": "outflow", "flow": "0.3 kg/s", "follows_pressure": True},
+            {"leak_area": "5 mm2"},
+            {"leak_area": burst},
+        ]
+        if rng.random() < 0.6:
+            nodes[name] |= kinds[rng.integers(len(kinds))]
+    for name, link in list(pipes.items()):
+        kinds = {
+            "check_valves": {"kv": 200, "closing_delay": f"{rng.choice([0, 0.03])} s"},
+            "reducing_valves": {"kv": 100, "set_pressure": f"{rng.uniform(4, bar)} bar"},
+            "orifices": {"diameter": "40 mm"},
+        }
+        if rng.random() < 0.25:
+            section = list(kinds)[rng.integers(3)]
+            nodes[f"in_{name}"] = {"elevation": nodes[link["from"]]["elevation"]}
+            ends = {"from": link["from"], "to": f"in_{name}"}
+            plant.setdefault(section, {})[f"at_{name}"], link["from"] = (
+                ends | kinds[section],
+                ends["to"],
+            )
+    plant["analysis"]["friction"] = str(rng.choice(["auto", "quasi_steady", "unsteady"]))
+    plant["analysis"]["cavitation"] = str(rng.choice(["gas", "vapor", "thermal"]))
+    return plant

@@ -27,7 +27,7 @@ def radial_pump() -> tuple[Floats, Floats, Floats]:
 
 
 def with_own_curve(flows: Floats, heads: Floats) -> tuple[Floats, Floats]:
-    """Angles and heads that follow a pump's own curve, and blend into the radial pump's beyond it."""
+    """Angles and heads on a pump's own curve, which blend into the radial pump's beyond it."""
     angle, head, _ = radial_pump()
     flow = np.union1d(flows, np.linspace(flows[0], flows[-1], 200))
     own_angle, own_head = np.pi + np.arctan(flow), np.interp(flow, flows, heads) / (1 + flow**2)

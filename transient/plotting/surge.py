@@ -4,9 +4,20 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from transient.plotting.panels import distance_time_map, pressure_and_flow
+from transient.plotting.network import is_branched, peak_map
+from transient.plotting.panels import distance_time_map, histories, pressure_and_flow
 from transient.plotting.route import Route, label_route
-from transient.plotting.style import BLUE, GREY, PURPLE, RED, axis_label, legend, level, sheet
+from transient.plotting.style import (
+    BLUE,
+    GREY,
+    PURPLE,
+    RED,
+    axis_label,
+    legend,
+    level,
+    sheet,
+    shown_times,
+)
 from transient.results.result import Result
 
 
@@ -45,9 +56,23 @@ def _wave_map(result: Result, route: Route) -> Figure:
     return figure
 
 
+def _forces(result: Result) -> Figure:
+    subject = "Unbalanced force on each pipe, taken as one straight run; positive along the pipe"
+    figure, (axes,) = sheet(result.summary["title"], subject)
+    histories(axes, result, "pipe_force", "Force", "force")
+    axes.set_xlabel(shown_times(result["time"])[1])
+    legend(axes)
+    return figure
+
+
 def figures(result: Result, route: Route) -> dict[str, Figure]:
-    return {
+    drawn = {
         "histories": pressure_and_flow(result),
         "envelope": _envelope(result, route),
         "waves": _wave_map(result, route),
     }
+    if "pipe_force" in result:
+        drawn["forces"] = _forces(result)
+    if is_branched(result):
+        drawn["network"] = peak_map(result)
+    return drawn

@@ -7,7 +7,7 @@ from typing import Any
 
 from transient.results.result import Result
 
-_FILE_OF_AXIS = {"time": "histories", "point": "profile"}
+_AXIS_OF_FILE = {"histories": "time", "forces": "time", "profile": "point"}
 
 
 def as_cell(value: Any) -> Any:
@@ -30,11 +30,13 @@ def _heading(name: str, units: str) -> str:
 
 
 def export_csv(result: Result, folder: Path) -> dict[str, str]:
-    """Write one file of histories and one of values along the line. Returns their names."""
+    """Write the histories, the forces and the values along the line. Returns their names."""
     written = {}
-    for axis, stem in _FILE_OF_AXIS.items():
+    for stem, axis in _AXIS_OF_FILE.items():
         columns = {}
         for name, variable in sorted(result.variables.items(), key=lambda item: item[0] != axis):
+            if name != axis and (name == "pipe_force") != (stem == "forces"):
+                continue
             if variable.dimensions == (axis,) and name != "point":
                 columns[_heading(name, variable.units)] = variable.values
             elif variable.dimensions[0] == axis and len(variable.dimensions) == 2:
@@ -42,7 +44,7 @@ def export_csv(result: Result, folder: Path) -> dict[str, str]:
                     result[variable.dimensions[1]], variable.values.T, strict=True
                 ):
                     columns[_heading(f"{name}.{label}", variable.units)] = values
-        if columns:
+        if len(columns) > 1:
             rows = zip(*(values.tolist() for values in columns.values()), strict=True)
             write_csv(folder / f"{stem}.csv", list(columns), rows)
             written[f"{stem}_csv"] = f"{stem}.csv"

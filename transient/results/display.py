@@ -25,6 +25,7 @@ _METRIC: dict[str, Scale] = {
     "mass": ("kg", 1.0, 0.0),
     "volume": ("L", 1e-3, 0.0),
     "force": ("kN", 1e3, 0.0),
+    "stress": ("MPa", 1e6, 0.0),
     "energy": ("kJ", 1e3, 0.0),
     "power": ("W", 1.0, 0.0),
     "rate": ("K/h", 1 / 3600, 0.0),
@@ -37,6 +38,7 @@ _CUSTOMARY: dict[str, Scale] = {
     "flow": ("lb/s", 0.45359237, 0.0),
     "mass": ("lb", 0.45359237, 0.0),
     "volume": ("gal", 3.785411784e-3, 0.0),
+    "stress": ("ksi", 6894757.293168361, 0.0),
     "force": ("lbf", 4.4482216152605, 0.0),
 }
 _KINDS_BY_KEY = {

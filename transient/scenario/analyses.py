@@ -49,7 +49,7 @@ class Cooldown(Table):
 
 
 class Steady(Table):
-    """Pressure, PressureDifference, Share, temperature and quality along lines that take up heat."""
+    """Pressure, temperature and quality along lines that take up heat."""
 
     type: Literal["steady"] = "steady"
     pump_efficiency: Annotated[float, SHARE.between(0.01)] = 0.7

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from transient.scenario.merging import DEEPEST, OVERRIDE, Layers
 from transient.scenario.epanet import epanet_tables
 from transient.scenario.linked_tables import inline_tables
+from transient.scenario.merging import DEEPEST, OVERRIDE, Layers
 from transient.scenario.model import Scenario
 from transient.scenario.text import file_mistake, read_text
 from transient.support.errors import Mistake, ScenarioError, quoted

@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, Field, PrivateAttr, field_validator
@@ -11,13 +12,12 @@ from pydantic import AfterValidator, Field, PrivateAttr, field_validator
 from transient.properties.materials import WallMaterial
 from transient.scenario.analyses import Analysis
 from transient.scenario.fluid import Fluid
+from transient.scenario.linked_tables import inline_tables
 from transient.scenario.links import Link, Pipe, Valve
 from transient.scenario.materials import LumpedMass, Material
 from transient.scenario.merging import OVERRIDE, Layers
-from transient.scenario.linked_tables import inline_tables
-from pathlib import Path
-from transient.scenario.nodes import Junction, Node
 from transient.scenario.network import Network
+from transient.scenario.nodes import Junction, Node
 from transient.scenario.plant import CheckValve, Orifice, Pump, ReducingValve
 from transient.scenario.references import LINK_SECTIONS, reference_mistakes
 from transient.scenario.table import Explaining, Name, ReadOnly, Table

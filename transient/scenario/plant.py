@@ -90,7 +90,7 @@ class Orifice(Link):
     discharge_coefficient: DischargeCoefficient = SHARP_EDGED
 
     def as_valve(self, pipe_area: float) -> Valve:
-        """Its jet expands into a pipe of this area, and loses the difference of their velocities."""
+        """Its jet expands into a pipe of this area, with the Borda–Carnot loss."""
         jet = self.discharge_coefficient * math.pi / 4 * self.diameter**2
         return Valve(
             from_=self.from_, to=self.to, kv=jet / max(1 - jet / pipe_area, 1e-3) / AREA_PER_KV

@@ -75,7 +75,7 @@ def _links(scenario: Scenario, refinement: int) -> Records:
         max(USUAL_POINTS // len(scenario.pipes), FEWEST_REACHES), MOST_REACHES
     )
     links = records(LINK, len(scenario.links), points=1, length=1.0)
-    for record, (name, link) in zip(links, scenario.links.items(), strict=True):
+    for record, link in zip(links, scenario.links.values(), strict=True):
         fields = {"rise": scenario.rise(link)}
         if isinstance(link, Pipe):
             duct = duct_of(link)

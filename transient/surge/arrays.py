@@ -5,6 +5,7 @@ import numpy as np
 from transient.results.axes import label_axis, point_axis, time_axis
 from transient.results.result import Variable
 from transient.support.typing import Floats, Integers
+from transient.surge.profiles import grid_bumps
 from transient.surge.recording import stored_steps
 from transient.surge.simulation import Simulation
 
@@ -26,14 +27,23 @@ def pipe_flows(run: Simulation) -> Floats:
     return flows
 
 
+def in_order_of_pipes(run: Simulation) -> Integers:
+    """For each pipe, its place in a list of those on the grid and then the short ones."""
+    return np.argsort(np.argsort(run.grid.reaches == 0, kind="stable"))
+
+
 def _histories(run: Simulation) -> dict[str, Variable]:
     system = run.system
     device_flows = run.recording.link_flow[:, : len(system.devices)]
-    names = [*system.pipes.names, *(device.name for device in system.devices)]
+    names = [*system.pipes.names, *(device.label for device in system.devices)]
     return {
         **time_axis("time", sample_times(run)),
         **label_axis("node", system.node_names),
         **label_axis("link", names),
+        **label_axis("pipe", system.pipes.names),
+        "pipe_force": Variable(
+            ("time", "pipe"), run.recording.force[:, in_order_of_pipes(run)], "N"
+        ),
         "node_pressure": Variable(("time", "node"), run.recording.node_pressure, "Pa"),
         "link_mass_flow": Variable(
             ("time", "link"), np.hstack([pipe_flows(run), device_flows]), "kg/s"
@@ -89,6 +99,9 @@ def _profiles(run: Simulation) -> dict[str, Variable]:
     link = len(system.devices) + np.arange(len(short)) // 2
     flow = joined(recording.flow, _at_frames(run, recording.link_flow[:, link]))
     elevation = system.elevations[system.pipes.from_node[pipe]] + share * system.pipes.rise[pipe]
+    if len(bumps := grid_bumps(system, run.grid.reaches)):
+        point = run.state.pipes["first"][recording.point_pipe] + recording.point_offset
+        elevation += joined(bumps[point], np.zeros(len(short)))
     variables = {
         **time_axis("frame", _steps_as_times(run, recording.frame_stride)),
         **point_axis(

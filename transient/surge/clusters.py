@@ -8,6 +8,7 @@ import math
 
 from transient.support.compiled import compiled, inlined
 from transient.support.typing import Floats, Integers, Record, Records
+from transient.surge.devices.registry import OwnLaws, link_drop
 from transient.surge.junctions import pressure_of
 from transient.surge.records import Clusters
 
@@ -31,11 +32,17 @@ def solve_lone_link(link: Record, nodes: Records) -> bool:
         return True
     upstream, downstream = nodes[link.from_node], nodes[link.to_node]
     drive = upstream.liquid_pressure - downstream.liquid_pressure - link.offset
+    link.is_blocked = link.is_one_way and drive <= 0
     half = 0.5 * (upstream.impedance + downstream.impedance + link.linear)
-    if drive != 0:
+    if drive != 0 and not link.is_blocked:
         add_flow(link, nodes, drive / (half + math.sqrt(half * half + link.quadratic * abs(drive))))
     upstream_is_full = upstream.liquid_pressure >= upstream.floor
     return upstream_is_full and downstream.liquid_pressure >= downstream.floor
+
+
+@inlined
+def is_closed(link: Record) -> bool:
+    return link.is_shut or link.is_blocked
 
 
 @inlined
@@ -50,20 +57,22 @@ def share_at(link: Record, node: int) -> float:
 
 
 @compiled
-def linearise(members: Integers, links: Records, nodes: Records, work: Clusters) -> bool:
+def linearise(
+    members: Integers, links: Records, nodes: Records, work: Clusters, laws: OwnLaws
+) -> bool:
     """Fill in each link's unmet pressure and its own slope. True if all are met."""
     settled = True
     for row in range(len(members)):
         link = links[members[row]]
         upstream, downstream = nodes[link.from_node], nodes[link.to_node]
-        drop = link.offset + (link.linear + link.quadratic * abs(link.flow)) * link.flow
-        slope = link.linear + 2 * link.quadratic * abs(link.flow)
-        unmet = 0.0 if link.is_shut else pressure_of(upstream) - pressure_of(downstream) - drop
-        stiffness = upstream.impedance + downstream.impedance + slope
+        drop, slope = link_drop(link, laws)
+        link.pushed = pressure_of(upstream) - pressure_of(downstream) - drop
+        unmet = 0.0 if is_closed(link) else link.pushed
+        stiffness = upstream.impedance + downstream.impedance + abs(slope)
         work.residual[row] = unmet
         # At no flow a quadratic loss has no slope; its secant takes the step there at once.
         work.matrix[row, row] = max(
-            slope, math.sqrt(link.quadratic * abs(unmet)), 1e-10 * stiffness + 1e-30
+            slope, math.sqrt(link.quadratic * abs(unmet)), 1e-10 * stiffness + 1e-12
         )
         rounding = 1e-13 * (stiffness * abs(link.flow) + abs(drop))
         settled &= abs(unmet) <= PRESSURE_TOLERANCE + rounding
@@ -78,7 +87,7 @@ def couple(members: Integers, links: Records, nodes: Records, matrix: Floats) ->
         for column in range(row + 1):
             other = links[members[column]]
             entry = matrix[row, row] if row == column else 0.0
-            if not (link.is_shut or other.is_shut):
+            if not (is_closed(link) or is_closed(other)):
                 entry += yielding(nodes[link.from_node]) * share_at(other, link.from_node)
                 entry -= yielding(nodes[link.to_node]) * share_at(other, link.to_node)
             matrix[row, column] = entry
@@ -111,10 +120,12 @@ def descent(work: Clusters, size: int) -> float:
 
 
 @compiled
-def solve_cluster(members: Integers, links: Records, nodes: Records, work: Clusters) -> bool:
+def solve_cluster(
+    members: Integers, links: Records, nodes: Records, work: Clusters, laws: OwnLaws
+) -> bool:
     """From the flows that the nodes already bear. False if the iteration does not settle."""
     size = len(members)
-    settled = linearise(members, links, nodes, work)
+    settled = linearise(members, links, nodes, work, laws)
     for _ in range(MOST_ITERATIONS):
         if settled:
             return True
@@ -126,7 +137,7 @@ def solve_cluster(members: Integers, links: Records, nodes: Records, work: Clust
             for row in range(size):
                 add_flow(links[members[row]], nodes, (trial - taken) * work.change[row])
             taken = trial
-            settled = linearise(members, links, nodes, work)
+            settled = linearise(members, links, nodes, work, laws)
             remaining = descent(work, size)
             if settled or -0.5 * initial <= remaining <= (initial if taken == 1 else 0.9 * initial):
                 break
@@ -135,19 +146,44 @@ def solve_cluster(members: Integers, links: Records, nodes: Records, work: Clust
     return settled
 
 
+@compiled
+def turn_one_way(members: Integers, links: Records, nodes: Records) -> bool:
+    """Close or open the first one-way link that is in the wrong state. False if none is."""
+    for member in members:
+        link = links[member]
+        if link.is_one_way and not link.is_shut:
+            if link.flow < 0:
+                add_flow(link, nodes, -link.flow)
+                link.is_blocked = True
+                return True
+            if link.is_blocked and link.pushed > 10 * PRESSURE_TOLERANCE:
+                link.is_blocked = False
+                return True
+    return False
+
+
 @inlined
-def solve_links(clusters: Clusters, links: Records, nodes: Records) -> int:
+def solve_links(clusters: Clusters, links: Records, nodes: Records, laws: OwnLaws) -> int:
     """Returns a link of the first cluster that fails, or -1."""
     for cluster in clusters.ranges:
+        first = links[clusters.links[cluster.first]]
+        is_lone = cluster.count == 1 and first.own_law == 0
+        if is_lone and solve_lone_link(first, nodes):
+            continue
         members = clusters.links[cluster.first : cluster.first + cluster.count]
-        if cluster.count == 1:
-            if solve_lone_link(links[members[0]], nodes):
-                continue
-        else:
+        if not is_lone:
             for member in members:
                 link = links[member]
-                previous, link.flow = 0.0 if link.is_shut else link.flow, 0.0
+                link.is_blocked = link.is_blocked and link.is_one_way
+                previous, link.flow = 0.0 if is_closed(link) else link.flow, 0.0
                 add_flow(link, nodes, previous)
-        if not solve_cluster(members, links, nodes, clusters):
-            return members[0]
+        turns = 0
+        while True:
+            turns += 1
+            if turns > MOST_ITERATIONS + 2 * cluster.count or not solve_cluster(
+                members, links, nodes, clusters, laws
+            ):
+                return members[0]
+            if not turn_one_way(members, links, nodes):
+                break
     return -1

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from transient.support.typing import Flags, Floats, Values
-from transient.surge.arrays import envelopes
+from transient.surge.arrays import envelopes, in_order_of_pipes
 from transient.surge.simulation import Simulation
 
 _ROUNDING = 1e-9
@@ -49,13 +49,26 @@ def located_extreme(run: Simulation, field: str) -> dict[str, Any]:
     }
 
 
+def largest_forces(run: Simulation) -> tuple[Floats, Floats]:
+    """Each pipe's largest unbalanced force, and its time."""
+    pipes, short_pipes, order = run.state.pipes, run.state.short_pipes, in_order_of_pipes(run)
+    force, step = (
+        np.append(pipes[key], short_pipes[key])[order]
+        for key in ("largest_force", "largest_force_step")
+    )
+    return force, step * run.grid.time_step
+
+
 def _as_volume(run: Simulation, cavity: Values) -> Values:
     return cavity * run.grid.time_step / run.system.liquid.density
 
 
 def node_cavities(run: Simulation) -> Floats:
-    """The largest at each node, in m³."""
-    return _as_volume(run, run.state.nodes["largest_cavity"][: len(run.system.node_names)])
+    """The largest at each node, in m³. An air valve's pocket is not one."""
+    nodes = run.state.nodes[: len(run.system.node_names)]
+    return _as_volume(
+        run, nodes["largest_cavity"] * (nodes["lowest"] <= run.system.vapor_pressure + 1e-6)
+    )
 
 
 def cavity_volumes(run: Simulation) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from transient.correlations.friction import (
     TURBULENT_FROM,
     turbulent_share,
 )
-from transient.support.compiled import compiled, inlined
+from transient.support.compiled import compiled, inlined, summed
 from transient.support.records import record_type, records
 from transient.support.typing import Flags, Floats, Record, Records
 from transient.surge.start import Start
@@ -37,7 +37,7 @@ def follows_flow(system: System, start: Start) -> Flags:
     """A factor held at its initial value suits only turbulent flow that is being throttled."""
     pipes, choice = system.pipes, system.analysis.friction
     slow = np.abs(start.pipe_flow) * pipes.reynolds_per_flow < TURBULENT_FROM
-    wanted = choice != "steady" and (choice != "auto" or system.flow_can_grow())
+    wanted = choice != "steady" and (choice == "quasi_steady" or system.flow_can_grow())
     return np.isnan(pipes.given_factor) & (slow | wanted)
 
 
@@ -93,12 +93,18 @@ def terms_of(law: Record) -> tuple:
 
 
 @compiled
-def take_friction(law: Record, forward: Floats, backward: Floats) -> None:
-    """Take a reach's losses off the waves. It leaves the pressure at each point as it is."""
+def take_friction(law: Record, forward: Floats, backward: Floats) -> float:
+    """Take a reach's losses off the waves. The pressures stay. Returns the drop along the pipe."""
     per_flow, viscous, fittings = law.reynolds_per_flow, law.viscous, law.fittings
     terms, static_drop = terms_of(law), law.static_drop
+    last, total, at_ends = len(forward) - 1, 0.0, 0.0
+    for end in (0, last):
+        flow = 0.5 * (forward[end] - backward[end])
+        at_ends += flow * loss_per_flow(flow, per_flow, viscous, fittings, terms) + static_drop
     for point in range(len(forward)):
         flow = 0.5 * (forward[point] - backward[point])
         drop = flow * loss_per_flow(flow, per_flow, viscous, fittings, terms) + static_drop
         forward[point] -= drop
         backward[point] += drop
+        total = summed(total, drop)
+    return total - 0.5 * at_ends

@@ -3,7 +3,7 @@
 from transient.support.compiled import inlined, larger
 from transient.support.records import Curves, value_at
 from transient.support.typing import Floats, Record, Records
-from transient.surge.waves import note_extremes, outlasting
+from transient.surge.waves import gas_cavity, note_extremes, outlasting
 
 
 @inlined
@@ -32,7 +32,19 @@ def solve_junction(node: Record, curves: Curves, time: float) -> None:
         available = node.supply + node.storage * node.pressure - node.given - closable
         node.liquid_pressure = available * node.impedance
         node.exchanged -= node.given
-    node.supply = 0.0
+    node.supply, node.undrawn = 0.0, node.liquid_pressure
+
+
+@inlined
+def squeeze_vapor(node: Record, vapor_pressure: float, condensing: float) -> None:
+    """Raise the node's floor to the pressure of vapor that cannot condense fast enough."""
+    node.floor = vapor_pressure
+    if node.cavity > 1e-12:
+        held = (1 - condensing) * node.pressure * node.cavity * node.impedance
+        excess = gas_cavity(
+            node.liquid_pressure + node.drawn - condensing * vapor_pressure, 0.0, held, 0.0
+        )[0]
+        node.floor = max(condensing * vapor_pressure + excess, vapor_pressure)
 
 
 @inlined
@@ -43,7 +55,7 @@ def pressure_of(node: Record) -> float:
 @inlined
 def settle_node(node: Record, step: int) -> None:
     """What the liquid cannot fill at vapor pressure is a cavity."""
-    node.pressure = pressure_of(node)
+    node.pressure, node.drawn = pressure_of(node), node.liquid_pressure - node.undrawn
     unfilled = (node.pressure - node.liquid_pressure) * (node.admittance + node.storage)
     node.cavity = outlasting(node.cavity, node.persistence) + unfilled
     node.largest_cavity = larger(node.largest_cavity, node.cavity)

@@ -3,19 +3,42 @@
 from transient.support.compiled import inlined, kernel
 from transient.support.typing import Floats, Record
 from transient.surge.clusters import solve_links
-from transient.surge.devices.registry import prepare_devices
+from transient.surge.devices.registry import own_laws, prepare_devices
 from transient.surge.friction import take_friction
-from transient.surge.junctions import deliver_waves, reflect_waves, settle_node, solve_junction
+from transient.surge.junctions import (
+    deliver_waves,
+    reflect_waves,
+    settle_node,
+    solve_junction,
+    squeeze_vapor,
+)
 from transient.surge.recording import Recording, next_stored, record_frame, record_sample
 from transient.surge.records import SLIDE, State, Waves
 from transient.surge.short_pipes import prepare_short_pipe
-from transient.surge.waves import advance_pipe, backward_start, forward_start, wind_back
+from transient.surge.unsteady import take_unsteady_friction
+from transient.surge.waves import advance_pipe, backward_start, forward_start, note_force, wind_back
 
 
 @inlined
 def waves_in(pipe: Record, waves: Waves, slide: int) -> tuple[Floats, Floats]:
     ahead, back = forward_start(pipe, slide), backward_start(pipe, slide)
     return waves.forward[ahead : ahead + pipe.points], waves.backward[back : back + pipe.points]
+
+
+@inlined
+def advance_inside(state: State, index: int, slide: int, step: int) -> None:
+    """The force on a pipe is what its end pressures leave over from its friction and weight."""
+    pipe, lost = state.pipes[index], 0.0
+    forward, backward = waves_in(pipe, state.waves, slide)
+    if len(state.memory_laws):
+        lost += take_unsteady_friction(
+            state.memory_laws[index], forward, backward, state.waves.memory, pipe.first
+        )
+    if pipe.friction_law >= 0:
+        lost += take_friction(state.friction_laws[pipe.friction_law], forward, backward)
+    lost += advance_pipe(pipe, state, forward, backward, step)
+    rise = state.nodes[pipe.to_node].pressure - state.nodes[pipe.from_node].pressure
+    note_force(pipe, pipe.area * (rise + lost), step)
 
 
 @kernel
@@ -33,32 +56,33 @@ def advance(state: State, recording: Recording, first_step: int, end_step: int) 
             deliver_waves(pipe, nodes, forward, backward)
         for node in nodes:
             solve_junction(node, state.curves, time)
+            if state.condensing < 1 and not node.is_fixed:
+                squeeze_vapor(node, state.vapor_pressure, state.condensing)
         for short_pipe in state.short_pipes:
             prepare_short_pipe(short_pipe, links[short_pipe.link], state.friction_laws)
         prepare_devices(state, time)
-        state.fault[0] = solve_links(state.clusters, links, nodes)
+        state.fault[0] = solve_links(state.clusters, links, nodes, own_laws(state))
         if state.fault[0] >= 0:
             return step
         for link in links:
             link.passed += link.flow
+        for short_pipe in state.short_pipes:
+            slowing = short_pipe.last_flow - links[short_pipe.link].flow
+            note_force(short_pipe, short_pipe.area * short_pipe.inertia * slowing, step)
         for node in nodes:
             settle_node(node, step)
         for pipe in pipes:
             forward, backward = waves_in(pipe, waves, slide)
             reflect_waves(pipe, nodes, forward, backward)
 
-        if step == sample_step:
-            record_sample(recording, sample, nodes, pipes, links)
-            sample, sample_step = sample + 1, min(step + recording.sample_stride, last_step)
         if step == frame_step:
-            record_frame(recording, frame, pipes, waves, slide, state.vapor_pressure)
+            record_frame(recording, frame, state, slide)
             frame, frame_step = frame + 1, min(step + recording.frame_stride, last_step)
-
-        for pipe in pipes:
-            forward, backward = waves_in(pipe, waves, slide)
-            if pipe.friction_law >= 0:
-                take_friction(state.friction_laws[pipe.friction_law], forward, backward)
-            advance_pipe(pipe, waves, forward, backward, state.vapor_pressure, step)
+        for index in range(len(pipes)):
+            advance_inside(state, index, slide, step)
+        if step == sample_step:
+            record_sample(recording, sample, state)
+            sample, sample_step = sample + 1, min(step + recording.sample_stride, last_step)
         if slide == SLIDE - 1:
             wind_back(waves)
     return end_step

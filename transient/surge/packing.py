@@ -2,20 +2,24 @@
 
 import numpy as np
 
-from transient.support.constants import ATMOSPHERE
+from transient.support.constants import ATMOSPHERE, GRAVITY
 from transient.support.errors import refusal
 from transient.support.graph import components
 from transient.support.records import CurveShelf, records
 from transient.support.typing import Floats, Integers, Records
-from transient.surge.devices.registry import KINDS, Devices
+from transient.surge.devices.registry import KINDS, OWN_LAWS, Devices
 from transient.surge.friction import follows_flow, friction_laws
 from transient.surge.grid import Grid
+from transient.surge.profiles import grid_bumps
 from transient.surge.records import CLUSTER, LINK, NODE, PIPE, SLIDE, Clusters, State, Waves
 from transient.surge.short_pipes import SHORT_PIPE
 from transient.surge.start import Start
 from transient.surge.system import System
+from transient.surge.unsteady import TERMS, memory_laws
 
 FREE_GAS = 1e-7  # void fraction at one atmosphere above vapor pressure
+# Fitted to the second surges of DLR's liquid-nitrogen tests 20200803_8 and 20200803_15.
+CONDENSATION_TIME = 0.1
 LARGEST_CLUSTER = 2000
 
 # A node between two devices has no pipe. This share of the smallest pipe's admittance stands in
@@ -30,8 +34,10 @@ def _at_nodes(system: System, per_pipe: Floats) -> Floats:
     )
 
 
-def _persistence(grid: Grid) -> float:
+def _persistence(system: System, grid: Grid) -> float:
     """A collapse may spread over five steps, but over no more than 1/40 of a typical pipe."""
+    if system.analysis.cavitation == "thermal":
+        return 0.0  # its vapor cushions the collapse
     typical_reaches = (grid.reaches.astype(float) ** 2).sum() / max(grid.reaches.sum(), 1)
     return 1 - 1 / float(np.clip(typical_reaches / 40, 1, 5))
 
@@ -45,7 +51,7 @@ def _nodes(system: System, start: Start, grid: Grid, curves: CurveShelf) -> Reco
         NODE,
         system.node_count,
         schedule=-1,
-        persistence=_persistence(grid),
+        persistence=_persistence(system, grid),
         floor=system.vapor_pressure,
         admittance=admittance,
         storage=storage,
@@ -66,9 +72,8 @@ def _nodes(system: System, start: Start, grid: Grid, curves: CurveShelf) -> Reco
 def _free_gas(system: System, start: Start) -> tuple[Floats, Floats]:
     """Each pipe's gas constant, and the pressure below which that gas is worth computing."""
     pipes = system.pipes
-    ends = np.minimum(start.pressure[pipes.from_node], start.pressure[pipes.to_node])
-    margin = np.maximum(ends - system.vapor_pressure, 0.0)
-    void = FREE_GAS if system.analysis.cavitation == "gas" else 0.0
+    margin = np.maximum(start.lowest - system.vapor_pressure, 0.0)
+    void = 0.0 if system.analysis.cavitation == "vapor" else FREE_GAS
     gas = void * np.minimum(margin, ATMOSPHERE) * system.liquid.density * pipes.wave_speed**2 / 2
     # At ten times √gas above vapor pressure, the gas adds 1% to the liquid's compliance.
     return gas, system.vapor_pressure + np.minimum(10 * np.sqrt(gas), 0.9 * margin)
@@ -92,8 +97,10 @@ def _pipes(system: System, start: Start, grid: Grid, law_of_pipe: Integers) -> R
         held_forward=outlet + pipes.impedance * start.pipe_flow,
         held_backward=inlet - pipes.impedance * start.pipe_flow,
         inflow=start.pipe_flow,
+        area=pipes.area,
+        has_profile=[bool(pipe.profile) for pipe in system.scenario.pipes.values()],
         gas=gas,
-        persistence=_persistence(grid),
+        persistence=_persistence(system, grid),
         parting_pressure=parting_pressure,
         highest=-1e300,
         lowest=1e300,
@@ -102,7 +109,7 @@ def _pipes(system: System, start: Start, grid: Grid, law_of_pipe: Integers) -> R
     return packed
 
 
-def _waves(pipes: Records, start: Start) -> Waves:
+def _waves(system: System, start: Start, grid: Grid, pipes: Records) -> Waves:
     def spread(values: Floats) -> Floats:
         return np.repeat(values, pipes["points"])
 
@@ -110,10 +117,23 @@ def _waves(pipes: Records, start: Start) -> Waves:
     pressure = np.arange(pipes["points"].sum(), dtype=float) - spread(pipes["first"])
     pressure *= spread((outlet - inlet) / (pipes["points"] - 1))
     pressure += spread(inlet)
+    head = system.liquid.density * GRAVITY * grid_bumps(system, grid.reaches)
+    if len(head):
+        pressure -= head
     flow, spare = spread(pipes["inflow"] / pipes["admittance"]), np.zeros(SLIDE)
     forward = np.concatenate([spare, pressure + flow])
     backward = np.concatenate([pressure - flow, spare])
-    return Waves(forward, backward, np.zeros(len(pressure)), pressure, pressure.copy())
+    count = len(pressure)
+    memory = np.zeros((1 + TERMS, count * (system.analysis.friction == "unsteady")), np.float32)
+    memory[0] = flow[: memory.shape[1]]
+    cavity, vapor = np.zeros(count), np.zeros(count)
+    return Waves(forward, backward, cavity, vapor, np.diff(head), memory, pressure, pressure.copy())
+
+
+def _condensing(system: System, grid: Grid) -> float:
+    analysis = system.analysis
+    lag = (analysis.condensation_time or CONDENSATION_TIME) * (analysis.cavitation == "thermal")
+    return grid.time_step / (grid.time_step + lag)
 
 
 def _short_pipes(
@@ -135,6 +155,7 @@ def _short_pipes(
         inertia=pipes.length / pipes.area / grid.time_step,
         static_drop=pipes.static_drop,
         impedance=pipes.impedance,
+        area=pipes.area,
         friction_law=law_of_pipe,
     )
     return packed[short], links[short]
@@ -154,6 +175,8 @@ def _devices(
     for name, kind in KINDS.items():
         chosen = [link for link, device in enumerate(system.devices) if type(device) is kind]
         tables[name] = records(kind.record_type, len(chosen), link=chosen)
+        links["device"][chosen] = np.arange(len(chosen))
+        links["own_law"][chosen] = OWN_LAWS.index(kind) + 1 if kind in OWN_LAWS else 0
         for record, link in zip(tables[name], chosen, strict=True):
             system.devices[link].pack(record, links[link], curves, grid.time_step)
     return Devices(**tables), links
@@ -187,13 +210,15 @@ def pack(system: System, start: Start, grid: Grid) -> State:
     return State(
         time_step=grid.time_step,
         vapor_pressure=system.vapor_pressure,
-        waves=_waves(pipes, start),
+        condensing=_condensing(system, grid),
+        waves=_waves(system, start, grid, pipes),
         nodes=nodes,
         pipes=pipes,
         short_pipes=short_pipes,
         links=links,
         clusters=_clusters(links, nodes),
         friction_laws=friction_laws(system, start, follows, np.maximum(grid.reaches, 1)),
+        memory_laws=memory_laws(system, start, grid),
         curves=curves.packed(),
         devices=devices,
         fault=np.full(1, -1),

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transient.support.compiled import compiled, inlined
-from transient.support.typing import Floats, Integers, Records
+from transient.support.compiled import inlined
+from transient.support.typing import Floats, Integers
 from transient.surge.grid import Grid
-from transient.surge.records import Waves
-from transient.surge.waves import backward_start, forward_start, gas_cavity
+from transient.surge.records import State
+from transient.surge.waves import backward_start, forward_start, vapor_cavity
 
 MOST_SAMPLES = 20_000
 MOST_FRAMES = 500
@@ -25,6 +25,7 @@ class Recording(NamedTuple):
     node_pressure: Floats
     pipe_flow: Floats
     link_flow: Floats
+    force: Floats  # on the pipes of the grid, and then on the short ones
     frame_stride: int
     point_pipe: Integers  # among the pipes on the grid
     point_offset: Integers
@@ -64,6 +65,7 @@ def new_recording(grid: Grid, nodes: int, links: int) -> Recording:
         np.empty((samples, nodes)),
         np.empty((samples, pipes)),
         np.empty((samples, links)),
+        np.empty((samples, len(grid.reaches))),
         frame_stride,
         point_pipe,
         point_offset,
@@ -81,30 +83,37 @@ def next_stored(step: int, stride: int, last_step: int) -> tuple[int, int]:
 
 
 @inlined
-def record_sample(to: Recording, row: int, nodes: Records, pipes: Records, links: Records) -> None:
+def record_sample(to: Recording, row: int, state: State) -> None:
+    pipes, short_pipes = state.pipes, state.short_pipes
     for index in range(to.node_pressure.shape[1]):
-        to.node_pressure[row, index] = nodes[index].pressure
+        to.node_pressure[row, index] = state.nodes[index].pressure
     for index in range(len(pipes)):
-        to.pipe_flow[row, index] = pipes[index].inflow
-    for index in range(len(links)):
-        to.link_flow[row, index] = links[index].flow
+        to.pipe_flow[row, index], to.force[row, index] = pipes[index].inflow, pipes[index].force
+    for index in range(len(short_pipes)):
+        to.force[row, len(pipes) + index] = short_pipes[index].force
+    for index in range(len(state.links)):
+        to.link_flow[row, index] = state.links[index].flow
 
 
-@compiled
-def record_frame(
-    to: Recording, row: int, pipes: Records, waves: Waves, slide: int, vapor_pressure: float
-) -> None:
+@inlined
+def record_frame(to: Recording, row: int, state: State, slide: int) -> None:
     """From the waves as they meet, before the step takes its losses off them."""
+    waves, vapor_pressure = state.waves, state.vapor_pressure
     for point in range(len(to.point_pipe)):
-        pipe, offset = pipes[to.point_pipe[point]], to.point_offset[point]
+        pipe, offset = state.pipes[to.point_pipe[point]], to.point_offset[point]
         ahead = waves.forward[forward_start(pipe, slide) + offset]
         back = waves.backward[backward_start(pipe, slide) + offset]
-        pressure = 0.5 * (ahead + back)
+        excess, at = 0.5 * (ahead + back) - vapor_pressure, pipe.first + offset
         if pipe.has_parted and 0 < offset < pipe.points - 1:
-            before = waves.cavity[pipe.first + offset]
-            excess, to.cavity[row, point] = gas_cavity(
-                pressure - vapor_pressure, before, pipe.gas, pipe.persistence
+            held = waves.vapor[at] if state.condensing < 1 else 0.0
+            excess, to.cavity[row, point] = vapor_cavity(
+                excess,
+                waves.cavity[at],
+                held,
+                pipe.gas,
+                pipe.persistence,
+                vapor_pressure,
+                state.condensing,
             )
-            pressure = vapor_pressure + excess
-        to.pressure[row, point] = max(pressure, vapor_pressure)
+        to.pressure[row, point] = vapor_pressure + max(excess, 0.0)
         to.flow[row, point] = 0.5 * (ahead - back) * pipe.admittance

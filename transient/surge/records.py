@@ -20,6 +20,8 @@ NODE = record_type(
     impedance=float,  # 1 / (admittance + storage), and 0 if it is fixed
     supply=float,  # the flow that its pipes would give it at zero pressure
     liquid_pressure=float,  # the pressure if no cavity could open
+    undrawn=float,  # that, before the links draw on it
+    drawn=float,  # what the links added to that in the last step
     pressure=float,
     persistence=float,  # the share of a cavity that outlasts a step
     cavity=float,  # the mass of liquid that the cavity displaces, over the time step
@@ -47,6 +49,11 @@ PIPE = record_type(
     gas=float,  # cavity size × pressure above vapor pressure, which Boyle's law holds constant
     parting_pressure=float,  # below it the free gas matters
     has_parted=bool,
+    has_profile=bool,
+    area=float,
+    force=float,
+    largest_force=float,
+    largest_force_step=int,
     persistence=float,
     cavity=float,  # the sum over its inner points
     void=float,  # all its cavities and its nodes', measured as a node's
@@ -63,10 +70,15 @@ LINK = record_type(
     from_node=int,
     to_node=int,
     is_shut=bool,
+    is_one_way=bool,
+    is_blocked=bool,  # one-way, and closed against a reverse flow
+    own_law=int,
+    device=int,  # among those of its kind
     offset=float,
     linear=float,
     quadratic=float,
     flow=float,
+    pushed=float,  # the pressure that a closed link holds back
     passed=float,  # the sum of the flow over steps
 )
 
@@ -80,6 +92,9 @@ class Waves(NamedTuple):
     forward: Floats
     backward: Floats
     cavity: Floats
+    vapor: Floats  # pressure × cavity, where vapor condenses at a finite rate
+    climb: Floats  # the next reach's static drop less its pipe's mean, where there are profiles
+    memory: Floats  # of unsteady friction
     highest: Floats
     lowest: Floats
 
@@ -95,6 +110,7 @@ class Clusters(NamedTuple):
 class State(NamedTuple):
     time_step: float
     vapor_pressure: float
+    condensing: float  # the share of surplus vapor that condenses in a step
     waves: Waves
     nodes: Records
     pipes: Records
@@ -102,6 +118,7 @@ class State(NamedTuple):
     links: Records  # the devices, then the short pipes
     clusters: Clusters
     friction_laws: Records
+    memory_laws: Records
     curves: Any
     devices: Any
     fault: np.ndarray  # the link that did not converge, or -1

@@ -11,12 +11,17 @@ SHORT_PIPE = record_type(
     static_drop=float,
     impedance=float,
     friction_law=int,
+    area=float,
+    last_flow=float,
+    force=float,
+    largest_force=float,
+    largest_force_step=int,
 )
 
 
 @inlined
 def prepare_short_pipe(pipe: Record, link: Record, friction_laws: Records) -> None:
-    link.linear = pipe.inertia
+    link.linear, pipe.last_flow = pipe.inertia, link.flow
     link.offset = pipe.static_drop - pipe.inertia * link.flow
     if pipe.friction_law >= 0:
         law = friction_laws[pipe.friction_law]

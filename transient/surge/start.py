@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from transient.steady.network import Network, NoSteadyFlow, solve_network
+from transient.support.constants import GRAVITY
 from transient.support.errors import SolverError, listing, refusal
 from transient.support.typing import Floats
+from transient.surge.profiles import bumps, profiled
 from transient.surge.system import System
 
 _FASTEST_CREDIBLE = 0.5  # of the wave speed
+_MOST_REVISIONS = 60
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,7 @@ class Start:
     pressure: Floats
     pipe_flow: Floats
     device_flow: Floats
+    lowest: Floats  # the lowest pressure along each pipe
 
 
 def _network(system: System) -> Network:
@@ -32,6 +36,7 @@ def _network(system: System) -> Network:
         pressure,
         outflow,
         np.array([None] * len(pipes.names) + [d.steady_flow() for d in devices], dtype=float),
+        np.array([None] * len(pipes.names) + [d.held_pressure() for d in devices], dtype=float),
     )
 
 
@@ -42,7 +47,7 @@ def _anchor_floating_parts(system: System, network: Network) -> None:
         return
     parts, surplus = network.parts(), network.net_outflow(np.nan_to_num(network.flow))
     for part in np.unique(parts[floating]):
-        nodes = np.flatnonzero(parts == part)
+        nodes = np.flatnonzero(parts[: len(system.node_names)] == part)
         names = [system.node_names[node] for node in nodes]
         key = f"nodes.{names[0]}"
         if abs(surplus[nodes].sum()) > 1e-9 * np.abs(surplus[nodes]).max():
@@ -95,23 +100,59 @@ def _require_liquid(system: System, start: Start) -> None:
     if speed[fastest] > _FASTEST_CREDIBLE * pipes.wave_speed[fastest]:
         problem = f"the steady flow would run at {speed[fastest]:.4g} m/s, near the wave speed"
         raise refusal(f"pipes.{pipes.names[fastest]}", problem, "Check the flow and the bore.")
-    lowest = int(np.argmin(start.pressure[: len(system.node_names)]))
-    if start.pressure[lowest] < system.vapor_pressure - 1e-3:
-        raise refusal(
-            f"nodes.{system.node_names[lowest]}",
-            f"the steady flow needs {start.pressure[lowest] / 1e5:.5g} bar here, below the vapor "
-            f"pressure of {system.vapor_pressure / 1e5:.5g} bar, so the line is not full of liquid",
-            "Raise the supply pressure, lower the flow or cool the fluid.",
-        )
+    at_nodes = start.pressure[: len(system.node_names)]
+    for key, pressure in (
+        (f"nodes.{system.node_names[at_nodes.argmin()]}", at_nodes.min()),
+        (f"pipes.{pipes.names[start.lowest.argmin()]}.profile", start.lowest.min()),
+    ):
+        if pressure < system.vapor_pressure - 1e-3:
+            raise refusal(
+                key,
+                f"the steady flow needs {pressure / 1e5:.5g} bar here, below the vapor pressure "
+                f"of {system.vapor_pressure / 1e5:.5g} bar, so the line is not full of liquid",
+                "Raise the supply pressure, lower the flow or cool the fluid.",
+            )
+
+
+def _lowest_in_pipes(system: System, pressure: Floats) -> Floats:
+    inlet, outlet = pressure[system.pipes.from_node], pressure[system.pipes.to_node]
+    lowest = np.minimum(inlet, outlet)
+    for pipe, profile in profiled(system):
+        head = system.liquid.density * GRAVITY * bumps(profile, 2000)
+        lowest[pipe] = (np.linspace(inlet[pipe], outlet[pipe], len(head)) - head).min()
+    return lowest
+
+
+def _settled_flow(system: System) -> tuple[Floats, Floats]:
+    """Solve, let the device that is most in the wrong state change it, and solve again."""
+    count = len(system.pipes.names)
+    for attempt in range(_MOST_REVISIONS):
+        network = _network(system)
+        _anchor_floating_parts(system, network)
+        flow, pressure = _solve(system, network)
+        revised = None
+        for link in np.argsort(flow[count:], kind="stable"):
+            device = system.devices[link]
+            if device.revise(
+                flow[count + link], pressure[device.from_node], pressure[device.to_node]
+            ):
+                revised = device
+                # Many devices take too long one by one, so in turn they all change at once.
+                if len(system.devices) <= 20 or attempt < 10 or attempt % 10:
+                    break
+        if revised is None:
+            return flow, pressure
+    raise SolverError(
+        f"no steady flow was found to start from: {revised and revised.key} keeps opening "
+        "and closing"
+    )
 
 
 def steady_start(system: System) -> Start:
-    network = _network(system)
-    _anchor_floating_parts(system, network)
-    flow, pressure = _solve(system, network)
+    flow, pressure = _settled_flow(system)
     count = len(system.pipes.names)
-    start = Start(pressure, flow[:count], flow[count:])
-    _require_liquid(system, start)
+    start = Start(pressure, flow[:count], flow[count:], _lowest_in_pipes(system, pressure))
     for device, device_flow in zip(system.devices, start.device_flow, strict=True):
         device.settle(device_flow, pressure[device.from_node], pressure[device.to_node])
+    _require_liquid(system, start)
     return start

@@ -7,10 +7,12 @@ import numpy as np
 from transient.results.result import rows_by_name
 from transient.surge.arrays import sample_times
 from transient.surge.cautions import cautions
+from transient.surge.checks import design_checks
 from transient.surge.devices.base import Trace
 from transient.surge.extremes import (
     cavitation_zones,
     cavity_volumes,
+    largest_forces,
     located_extreme,
     node_cavities,
     pipe_extremes,
@@ -19,14 +21,22 @@ from transient.surge.friction import follows_flow
 from transient.surge.hand_check import hand_check
 from transient.surge.simulation import Simulation
 
+_CAVITY_MODELS = {
+    "gas": "discrete gas-cavity model",
+    "vapor": "discrete vapor-cavity model",
+    "thermal": "discrete cavities whose vapor condenses with a lag, fitted to DLR's nitrogen tests",
+}
+
 
 def _results(run: Simulation) -> dict[str, Any]:
     grid, zones = run.grid, cavitation_zones(run)
-    largest = cavity_volumes(run)[0]
+    largest, forces = cavity_volumes(run)[0], largest_forces(run)[0]
     return {
         **located_extreme(run, "highest"),
         **located_extreme(run, "lowest"),
         **hand_check(run),
+        "max_force": forces.max(),
+        "max_force_pipe": run.system.pipes.names[forces.argmax()],
         "vapor_pressure": run.system.vapor_pressure,
         "density": run.system.liquid.density,
         "cavitation": bool(zones),
@@ -58,6 +68,7 @@ def _nodes(run: Simulation) -> dict[str, Any]:
 
 def _pipes(run: Simulation) -> dict[str, Any]:
     pipes, flow = run.system.pipes, run.start.pipe_flow
+    force, force_time = largest_forces(run)
     at_rest = np.isnan(pipes.given_factor) & (np.abs(flow) * pipes.reynolds_per_flow < 1)
     return rows_by_name(
         pipes.names,
@@ -69,6 +80,8 @@ def _pipes(run: Simulation) -> dict[str, Any]:
         friction_factor=np.where(at_rest, None, pipes.friction_factor(flow)),  # type: ignore[call-overload]
         max_pressure=pipe_extremes(run, "highest"),
         min_pressure=pipe_extremes(run, "lowest"),
+        max_force=force,
+        max_force_time=force_time,
         reaches=run.grid.reaches,
     )
 
@@ -77,11 +90,20 @@ def _models(run: Simulation) -> list[str]:
     analysis, follows = run.system.analysis, follows_flow(run.system, run.start)
     models = [
         "Method of characteristics for an elastic liquid in an elastic pipe",
-        f"Column separation: discrete {analysis.cavitation}-cavity model",
+        f"Column separation: {_CAVITY_MODELS[analysis.cavitation]}",
     ]
     if np.isnan(run.system.pipes.given_factor).any():
         held = "following the flow" if follows.any() else "held at its initial value"
         models.append(f"Friction factor: Colebrook 1939, {held}")
+    if analysis.friction == "unsteady":
+        models.append(
+            "Unsteady friction: Zielke 1968 if laminar, Vardy and Brown 2003 if turbulent"
+        )
+    if run.system.scenario.pumps:
+        models.append(
+            "Pumps: four-quadrant curves of a radial pump, in Suter's form (Wylie and "
+            "Streeter 1993)"
+        )
     return models
 
 
@@ -89,6 +111,7 @@ def summarize(run: Simulation) -> dict[str, Any]:
     system, recording, results = run.system, run.recording, _results(run)
     summary: dict[str, Any] = {"results": results, "nodes": _nodes(run), "pipes": _pipes(run)}
     warnings, time = [*system.warnings, *cautions(run, results)], sample_times(run)
+    checks = design_checks(system, results, summary["pipes"])
 
     def pressure_at(node: int) -> np.ndarray:
         inside = node < len(system.node_names)
@@ -96,8 +119,16 @@ def summarize(run: Simulation) -> dict[str, Any]:
 
     for record in (record for table in run.state.devices for record in table):
         device, flow = system.devices[record["link"]], recording.link_flow[:, record["link"]]
-        trace = Trace(time, flow, pressure_at(device.from_node), pressure_at(device.to_node))
+        trace = Trace(
+            time,
+            flow,
+            pressure_at(device.from_node),
+            pressure_at(device.to_node),
+            run.state.nodes["lowest"][device.from_node],
+            run.state.links["passed"][record["link"]] * run.grid.time_step,
+        )
         entry = summary.setdefault(device.section, {}).setdefault(device.name, {})
         entry |= device.summary(record, trace)
+        checks += device.checks(record, trace)
         warnings += device.warnings(record, trace)
-    return {**summary, "warnings": warnings, "models": _models(run)}
+    return {**summary, "checks": checks, "warnings": warnings, "models": _models(run)}

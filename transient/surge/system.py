@@ -9,10 +9,12 @@ from transient.scenario.analyses import Surge
 from transient.scenario.curves import Curve
 from transient.scenario.fluid import Liquid
 from transient.scenario.model import Scenario
-from transient.scenario.nodes import Inflow, Outflow, Reservoir
+from transient.scenario.nodes import Inflow, Outflow, Reservoir, SurgeTank
+from transient.support.constants import ATMOSPHERE
 from transient.support.errors import refusal
 from transient.support.typing import Floats
 from transient.surge.devices.base import Device, Site
+from transient.surge.devices.leak import follows_pressure
 from transient.surge.devices.registry import gather_devices
 from transient.surge.pipes import Pipes, gather_pipes
 
@@ -54,11 +56,16 @@ class System:
 
 def _liquid(scenario: Scenario, warnings: list[str]) -> Liquid:
     pressures = [n.pressure.first for n in scenario.nodes.values() if isinstance(n, Reservoir)]
+    pressures += [
+        ATMOSPHERE for n in scenario.nodes.values() if isinstance(n, SurgeTank) and n.level
+    ]
     reference = max(pressures, default=cast(Surge, scenario.analysis).initial_pressure)
     if reference is None:
         fix = 'Make one node type = "reservoir", or give analysis.initial_pressure.'
         raise refusal("nodes", "nothing sets the pressure of the line", fix)
     liquid = scenario.fluid.liquid(reference)
+    if cast(Surge, scenario.analysis).friction == "unsteady" and not liquid.viscosity:
+        raise refusal("fluid.viscosity", "is needed for unsteady friction", "Give it.")
     if liquid.vapor_pressure is None:
         warnings.append(
             "fluid.vapor_pressure is not given, so the liquid is taken to part at 0 Pa."
@@ -68,10 +75,15 @@ def _liquid(scenario: Scenario, warnings: list[str]) -> Liquid:
 
 
 def gather_system(scenario: Scenario) -> System:
-    warnings: list[str] = []
+    network = scenario.network
+    warnings = [
+        f"Not carried over from {network.imported_from}: {what}"
+        for what in network.not_carried_over
+    ]
     liquid = _liquid(scenario, warnings)
     vapor_pressure = float(liquid.vapor_pressure or 0.0)
     node_index = {name: index for index, name in enumerate(scenario.all_nodes)}
+    site = Site(scenario, liquid.density, vapor_pressure, node_index)
     pressures, outflows = {}, {}
     for name, node in scenario.nodes.items():
         if isinstance(node, Reservoir):
@@ -83,10 +95,9 @@ def gather_system(scenario: Scenario) -> System:
                     "so the fluid is not a liquid there",
                     "Raise it or cool the fluid. For a gauge pressure write barg or psig.",
                 )
-        elif isinstance(node, Inflow | Outflow):
+        elif isinstance(node, Inflow | Outflow) and not follows_pressure(site, node):
             flow = node.flow.as_mass_flow(liquid.density)
             outflows[node_index[name]] = flow.scaled(-1.0) if isinstance(node, Inflow) else flow
-    site = Site(scenario, liquid.density, vapor_pressure, node_index)
     devices = gather_devices(site)
     return System(
         scenario=scenario,

@@ -9,7 +9,7 @@ import math
 
 from transient.support.compiled import compiled, inlined, larger, smaller, summed
 from transient.support.typing import Floats, Record
-from transient.surge.records import SLIDE, Waves
+from transient.surge.records import SLIDE, State, Waves
 
 
 @inlined
@@ -53,6 +53,25 @@ def gas_cavity(
     return excess + size, size
 
 
+@inlined
+def vapor_cavity(
+    liquid_excess: float,
+    cavity: float,
+    held: float,
+    gas: float,
+    persistence: float,
+    vapor_pressure: float,
+    condensing: float,
+) -> tuple[float, float]:
+    """As `gas_cavity`, for vapor that evaporates at once but condenses only `condensing` a step."""
+    lagging = (1 - condensing) * vapor_pressure
+    size = gas_cavity(
+        liquid_excess + lagging, cavity, (1 - condensing) * held + condensing * gas, persistence
+    )[1]
+    size = larger(size, cavity - liquid_excess)
+    return liquid_excess - cavity + size, size
+
+
 @compiled
 def sweep_liquid(
     forward: Floats,
@@ -61,9 +80,9 @@ def sweep_liquid(
     lowest: Floats,
     resistance: float,
     static_drop: float,
-) -> tuple[float, float]:
-    """One step of points that hold liquid. Returns their highest and lowest pressure."""
-    top, bottom = -1e300, 1e300
+) -> tuple[float, float, float]:
+    """One step of points that hold liquid. Returns their extreme pressures and their drops' sum."""
+    top, bottom, lost = -1e300, 1e300, 0.0
     for point in range(len(forward)):
         ahead, back = forward[point], backward[point]
         pressure = 0.5 * (ahead + back)
@@ -71,8 +90,8 @@ def sweep_liquid(
         forward[point], backward[point] = ahead - drop, back + drop
         highest[point] = larger(highest[point], pressure)
         lowest[point] = smaller(lowest[point], pressure)
-        top, bottom = larger(top, pressure), smaller(bottom, pressure)
-    return top, bottom
+        top, bottom, lost = larger(top, pressure), smaller(bottom, pressure), summed(lost, drop)
+    return top, bottom, lost
 
 
 @compiled
@@ -80,6 +99,7 @@ def sweep_cavities(
     forward: Floats,
     backward: Floats,
     cavity: Floats,
+    vapor: Floats,
     highest: Floats,
     lowest: Floats,
     resistance: float,
@@ -87,22 +107,42 @@ def sweep_cavities(
     gas: float,
     persistence: float,
     vapor_pressure: float,
-) -> tuple[float, float, float]:
+    condensing: float,
+) -> tuple[float, float, float, float]:
     """As `sweep_liquid`, with a cavity at each point. Also returns the cavities' sum."""
-    top, bottom, total = -1e300, 1e300, 0.0
+    top, bottom, lost, total = -1e300, 1e300, 0.0, 0.0
     for point in range(len(forward)):
         ahead, back = forward[point], backward[point]
-        excess, size = gas_cavity(
-            0.5 * (ahead + back) - vapor_pressure, cavity[point], gas, persistence
-        )
+        liquid_excess = 0.5 * (ahead + back) - vapor_pressure
+        if condensing < 1:
+            excess, size = vapor_cavity(
+                liquid_excess,
+                cavity[point],
+                vapor[point],
+                gas,
+                persistence,
+                vapor_pressure,
+                condensing,
+            )
+            vapor[point] = (vapor_pressure + excess) * size
+        else:
+            excess, size = gas_cavity(liquid_excess, cavity[point], gas, persistence)
         pressure = vapor_pressure + excess
         drop = reach_drop(ahead, back, resistance, static_drop)
         forward[point], backward[point] = 2 * pressure - back - drop, 2 * pressure - ahead + drop
         cavity[point] = size
         highest[point] = larger(highest[point], pressure)
         lowest[point] = smaller(lowest[point], pressure)
-        top, bottom, total = larger(top, pressure), smaller(bottom, pressure), summed(total, size)
-    return top, bottom, total
+        top, bottom = larger(top, pressure), smaller(bottom, pressure)
+        lost, total = summed(lost, drop), summed(total, size)
+    return top, bottom, lost, total
+
+
+@compiled
+def follow_profile(forward: Floats, backward: Floats, climb: Floats) -> None:
+    for reach in range(len(forward) - 1):
+        forward[reach] -= climb[reach]
+        backward[reach + 1] += climb[reach]
 
 
 @inlined
@@ -119,37 +159,60 @@ def note_extremes(place: Record, top: float, bottom: float, step: int) -> None:
 
 
 @inlined
-def advance_pipe(
-    pipe: Record, waves: Waves, forward: Floats, backward: Floats, vapor_pressure: float, step: int
-) -> None:
-    """One step of a pipe whose end waves are in place. The nodes keep the ends' extremes."""
-    resistance, static_drop, last = pipe.resistance, pipe.static_drop, pipe.points - 1
+def advance_pipe(pipe: Record, state: State, forward: Floats, backward: Floats, step: int) -> float:
+    """One step of a pipe whose end waves are in place. Returns the drop along it."""
+    waves, resistance, static_drop, last = (
+        state.waves,
+        pipe.resistance,
+        pipe.static_drop,
+        pipe.points - 1,
+    )
+    lost = 0.0
     for end in (0, last):
         drop = reach_drop(forward[end], backward[end], resistance, static_drop)
         forward[end] -= drop
         backward[end] += drop
+        lost += 0.5 * drop
     inside = slice(pipe.first + 1, pipe.first + last)
-    forward, backward = forward[1:last], backward[1:last]
-    highest, lowest = waves.highest[inside], waves.lowest[inside]
+    ahead, back, highest, lowest = (
+        forward[1:last],
+        backward[1:last],
+        waves.highest[inside],
+        waves.lowest[inside],
+    )
     if not pipe.has_parted:
-        top, bottom = sweep_liquid(forward, backward, highest, lowest, resistance, static_drop)
+        top, bottom, inner = sweep_liquid(ahead, back, highest, lowest, resistance, static_drop)
+        lost += inner
         if bottom < pipe.parting_pressure:
             pipe.has_parted = True
             resistance = static_drop = 0.0  # the sweep above has taken them
     if pipe.has_parted:
-        top, bottom, pipe.cavity = sweep_cavities(
-            forward,
-            backward,
+        top, bottom, inner, pipe.cavity = sweep_cavities(
+            ahead,
+            back,
             waves.cavity[inside],
+            waves.vapor[inside],
             highest,
             lowest,
             resistance,
             static_drop,
             pipe.gas,
             pipe.persistence,
-            vapor_pressure,
+            state.vapor_pressure,
+            state.condensing,
         )
+        lost += inner
+    if pipe.has_profile:
+        follow_profile(forward, backward, waves.climb[pipe.first :])
     note_extremes(pipe, top, bottom, step)
+    return lost
+
+
+@inlined
+def note_force(pipe: Record, force: float, step: int) -> None:
+    pipe.force = force
+    if abs(force) > pipe.largest_force * (1 + 1e-9):
+        pipe.largest_force, pipe.largest_force_step = abs(force), step
 
 
 @compiled

@@ -19,7 +19,7 @@ from transient.properties.tables import (
 from transient.scenario.curves import Curve
 from transient.scenario.links import Pipe
 from transient.scenario.model import Scenario
-from transient.scenario.nodes import Inflow, Junction, Node, Outflow, Reservoir
+from transient.scenario.nodes import Inflow, Node, Outflow, Reservoir
 from transient.support.constants import GRAVITY
 from transient.support.errors import refusal
 from transient.support.records import CurveShelf, records

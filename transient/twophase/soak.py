@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 from transient.properties.tables import isobar, one_phase_at, saturation_at
-from transient.results.result import Result
+from transient.results.result import Result, Variable
 from transient.scenario.analyses import Soak
 from transient.scenario.model import Scenario
 from transient.scenario.nodes import Junction, Reservoir
@@ -158,7 +158,8 @@ def check(scenario: Scenario) -> list[str]:
 def run(scenario: Scenario, progress: Progress, refinement: int = 1) -> Result:
     simulation, is_shut_in = _prepare(scenario, refinement)
     simulation.advance_to_end(progress)
-    state, series, warnings, arrays = simulation.run, simulation.problem.series, list[str](), {}
+    state, series, warnings = simulation.run, simulation.problem.series, list[str]()
+    arrays: dict[str, Variable] = {}
     results: dict[str, Any] = {"shut_in": is_shut_in, "heat": heat_leak(simulation)}
     if is_shut_in:
         results |= _shut_in_results(simulation)

@@ -30,6 +30,11 @@ def _cavitation(results: dict[str, Any], display: Display) -> str:
 def _findings(results: dict[str, Any], display: Display) -> Iterator[tuple[str, str]]:
     yield from extreme_findings(results, display)
     yield "Cavitation", _cavitation(results, display)
+    if results.get("max_force"):
+        yield (
+            "Largest force",
+            f"{display.text('force', results['max_force'])} along {results['max_force_pipe']}",
+        )
     round_trip = display.text("time", results["round_trip_time"])
     if results["closure"]:
         rise = display.text("pressure_difference", results["joukowsky_rise"])

@@ -33,6 +33,8 @@ class Trace:
     flow: Floats
     from_pressure: Floats
     to_pressure: Floats
+    lowest_from_pressure: float
+    passed: float  # the mass, over the whole run
 
 
 class Device:
@@ -42,7 +44,7 @@ class Device:
     record_type: ClassVar[np.dtype]
 
     def __init__(self, site: Site, section: str, name: str, link: Link) -> None:
-        self.site, self.section, self.name = site, section, name
+        self.site, self.section, self.name, self.label = site, section, name, name
         self.from_node, self.to_node = site.node_index[link.from_], site.node_index[link.to]
         self.static_drop = site.density * GRAVITY * site.scenario.rise(link)
 
@@ -62,6 +64,14 @@ class Device:
     def steady_drop(self, flow: float) -> tuple[float, float]:
         """The pressure drop at the start, and its slope against the flow."""
         raise NotImplementedError
+
+    def held_pressure(self) -> float | None:
+        """The pressure that it holds at its `to` node at the start, whatever the flow."""
+        return None
+
+    def revise(self, flow: float, from_pressure: float, to_pressure: float) -> bool:
+        """Change state, as from open to closed, if this steady flow calls for it."""
+        return False
 
     def typical_flow(self) -> float | None:
         return None
@@ -101,5 +111,46 @@ class Device:
             "initial_pressure_drop": trace.from_pressure[0] - trace.to_pressure[0],
         }
 
+    def checks(self, record: Record, trace: Trace) -> list[dict[str, Any]]:
+        return []
+
     def warnings(self, record: Record, trace: Trace) -> list[str]:
         return []
+
+
+class NodeDevice(Device):
+    """A device at a node. It is a link from there to surroundings of a fixed pressure."""
+
+    def __init__(self, site: Site, name: str, surroundings: float, label: str) -> None:
+        self.site, self.section, self.name, self.label = site, "nodes", name, f"{name}:{label}"
+        self.from_node, self.to_node = (
+            site.node_index[name],
+            len(site.node_index) + len(site.surroundings),
+        )
+        site.surroundings[self.to_node] = Curve.constant(surroundings)
+
+    def steady_flow(self) -> float | None:
+        return 0.0
+
+    def summary(self, record: Record, trace: Trace) -> dict[str, Any]:
+        return {}
+
+
+def resistance_of(area: float | None, density: float) -> float:
+    """The drop over flow squared, through a valve's flow area. None has no loss."""
+    return 1 / (2 * density * area**2) if area else 0.0
+
+
+class OneWay(Device):
+    """A device that the steady start finds either open, or closed against a reverse flow."""
+
+    is_closed = False
+
+    def steady_flow(self) -> float | None:
+        return 0.0 if self.is_closed else None
+
+    def revise(self, flow: float, from_pressure: float, to_pressure: float) -> bool:
+        was_closed = self.is_closed
+        opens = from_pressure - to_pressure > self.steady_drop(0.0)[0] + 1e-3
+        self.is_closed = not opens if was_closed else flow < -1e-12
+        return self.is_closed != was_closed

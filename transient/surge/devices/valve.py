@@ -1,4 +1,4 @@
-"""A valve that follows a schedule."""
+"""A valve that follows a schedule, from time zero or from a trip on a pressure."""
 
 import math
 from typing import Any
@@ -12,8 +12,8 @@ from transient.scenario.quantities import mass_flow
 from transient.support.compiled import inlined
 from transient.support.errors import refusal
 from transient.support.records import Curves, CurveShelf, record_type, value_at
-from transient.support.typing import Record
-from transient.surge.devices.base import Device, Site, Trace
+from transient.support.typing import Record, Records
+from transient.surge.devices.base import Device, Site, Trace, resistance_of
 
 SHUT_BELOW = 1e-12
 
@@ -22,21 +22,34 @@ _CHOKING_SHARE = 0.9**2
 
 
 class Valve(Device):
-    record_type = record_type(link=int, capacity=int, open_resistance=float)
+    record_type = record_type(
+        link=int,
+        capacity=int,
+        open_resistance=float,
+        watched=int,
+        highest=float,
+        lowest=float,
+        tripped_at=float,
+    )
 
     def __init__(self, site: Site, name: str, valve: links.Valve) -> None:
-        super().__init__(site, "valves", name, valve)
+        super().__init__(
+            site, "valves" if name in site.scenario.valves else "orifices", name, valve
+        )
+        self.watched = site.node_index[valve.trip_node or valve.from_]
+        self.band = valve.trip_below or -math.inf, valve.trip_above or math.inf
+        self.waits = bool(valve.trip_above or valve.trip_below)
         self.travel, self.capacity = valve.travel(), valve.capacity()
         self.sizing_flow = valve.initial_flow and mass_flow(valve.initial_flow, site.density)
         self.area = valve.flow_area or math.nan
 
     @classmethod
     def gather(cls, site: Site) -> list[Device]:
-        return [cls(site, name, valve) for name, valve in site.scenario.valves.items()]
+        return [cls(site, name, valve) for name, valve in site.scenario.throttles.items()]
 
     @property
     def open_resistance(self) -> float:
-        return 1 / (2 * self.site.density * self.area**2)
+        return resistance_of(self.area, self.site.density)
 
     def steady_flow(self) -> float | None:
         return 0.0 if self.capacity.first < SHUT_BELOW else self.sizing_flow
@@ -76,10 +89,17 @@ class Valve(Device):
     def pack(self, record: Record, link: Record, curves: CurveShelf, time_step: float) -> None:
         record["capacity"] = curves.add(self.capacity.x, self.capacity.y)
         record["open_resistance"] = self.open_resistance
+        record["watched"], (record["lowest"], record["highest"]) = self.watched, self.band
+        record["tripped_at"] = math.inf if self.waits else 0.0
         link["offset"] = self.static_drop
 
     def summary(self, record: Record, trace: Trace) -> dict[str, Any]:
-        return {**super().summary(record, trace), "kv": self.area / AREA_PER_KV}
+        tripped = (
+            {"trip_time": record["tripped_at"] if record["tripped_at"] < math.inf else None}
+            if self.waits
+            else {}
+        )
+        return {**super().summary(record, trace), "kv": self.area / AREA_PER_KV, **tripped}
 
     def warnings(self, record: Record, trace: Trace) -> list[str]:
         inlet = np.maximum(trace.from_pressure, trace.to_pressure)
@@ -102,5 +122,11 @@ def throttle(link: Record, open_resistance: float, share: float) -> None:
 
 
 @inlined
-def prepare_valve(valve: Record, link: Record, curves: Curves, time: float) -> None:
-    throttle(link, valve.open_resistance, value_at(curves, valve.capacity, time))
+def prepare_valve(valve: Record, link: Record, nodes: Records, curves: Curves, time: float) -> None:
+    """A valve that waits for a trip counts its schedule from that moment."""
+    if (
+        valve.tripped_at > time
+        and not valve.lowest <= nodes[valve.watched].pressure <= valve.highest
+    ):
+        valve.tripped_at = time
+    throttle(link, valve.open_resistance, value_at(curves, valve.capacity, time - valve.tripped_at))

@@ -1,0 +1,53 @@
+"""A map of a network, coloured by its peak pressures."""
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from transient.plotting.layout import node_places
+from transient.plotting.route import LinkGraph
+from transient.plotting.style import GREY, axis_label, sheet
+from transient.results.result import Result
+
+_MOST_NAMED = 25
+
+
+def is_branched(result: Result) -> bool:
+    ends = [node for edge in LinkGraph(result).edges for node in edge[:2]]
+    return bool(np.unique(ends, return_counts=True)[1].max() > 2)
+
+
+def peak_map(result: Result) -> Figure:
+    figure, (axes,) = sheet(result.summary["title"], "Peak pressure in the network; not to scale")
+    figure.set_figheight(6)
+    graph, summary = LinkGraph(result), result.summary
+    places = node_places(result, graph)
+    ends = {
+        name: (places[a], places[b])
+        for name, (a, b, _) in zip(graph.names, graph.edges, strict=True)
+    }
+    pipes, peaks = result["point_pipe"], result["pressure_max"]
+    start, end = np.array([ends[name] for name in pipes]).transpose(1, 0, 2)
+    share = result["point_distance"] / [summary["pipes"][name]["length"] for name in pipes]
+    points, joined = start + share[:, np.newaxis] * (end - start), pipes[1:] == pipes[:-1]
+    lines = LineCollection(
+        list(np.stack([points[:-1], points[1:]], axis=1)[joined]),
+        array=result.display.value("pressure", np.maximum(peaks[:-1], peaks[1:])[joined]),
+        cmap="viridis",
+        linewidth=5 if len(ends) < 60 else 2.5,
+        capstyle="round",
+    )
+    devices = [pair for name, pair in ends.items() if name not in summary["pipes"]]
+    axes.add_collection(LineCollection(devices, color=GREY, linestyle=":"))
+    figure.colorbar(
+        axes.add_collection(lines), label=axis_label(result, "Peak pressure", "pressure")
+    )
+    highest = max(places, key=lambda name: summary["nodes"][name]["max_pressure"])
+    for name in places if len(places) <= _MOST_NAMED else [highest]:
+        text = f"{name[:20]}\n{result.display.text('pressure', summary['nodes'][name]['max_pressure'])}"
+        axes.plot(*places[name], "o", color="black", markersize=5)
+        axes.annotate(text, tuple(places[name]), (5, 7), textcoords="offset points", fontsize=8)
+    axes.margins(0.1)
+    axes.set_aspect("equal", "datalim")
+    axes.set_axis_off()
+    return figure
