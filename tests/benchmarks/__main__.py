@@ -2,11 +2,13 @@
 
 import argparse
 from importlib import import_module
+from pathlib import Path
 
-GROUPS = ("surge", "cooldown", "steady", "fill", "start_up")
+GROUPS = ("surge", "network", "cooldown", "steady", "fill", "study", "start_up")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}")
+parser.add_argument("--epanet", type=Path, help="a network to race on, such as Tnet3.inp")
 arguments = parser.parse_args()
 
 print("| Ratio | Measured | Target |\n|---|---|---|")

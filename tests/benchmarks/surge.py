@@ -65,7 +65,15 @@ def main(_arguments):
     cavitating = our_line(1000, 100_000, head=30)
     assert cavitating().summary["results"]["cavitation"]
     following = our_line(1000, 100_000, friction="quasi_steady")
-    plain, parted, followed = best_times(our_line(1000, 100_000), cavitating, following)
+    unsteady = our_line(1000, 100_000, friction="unsteady")
+    million = our_line(1_000_000, 10_000)
+    plain, parted, followed, remembered, large = best_times(
+        our_line(1000, 100_000), cavitating, following, unsteady, million
+    )
+    report(
+        "Rate on a million points over the rate on a thousand", 100 * plain / large, at_least=0.6
+    )
+    report("Time with unsteady friction over a plain run", remembered / plain, at_most=4)
     report("Time of a cavitating run over a plain one", parted / plain, at_most=3)
     report("Time with friction that follows the flow, over a plain run", followed / plain)
     short, long = (peak_memory(our_line(1000, steps)) for steps in (100_000, 1_000_000))

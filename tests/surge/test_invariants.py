@@ -108,3 +108,16 @@ def test_a_part_cut_off_at_the_start_is_named_until_it_is_given_a_pressure():
 def test_a_flow_that_nothing_limits_is_refused():
     line = surge({"a": reservoir(9), "b": reservoir(2)}, {"line": pipe("a", "b")})
     assert "nothing limits" in mistakes(line)[0]
+
+
+@pytest.mark.parametrize(("case", "step"), [("gradual_closure", 0.2), ("adelaide_fast", 0.01)])
+def test_blocking_in_time_leaves_the_results(monkeypatch, case, step):
+    """Up to the first collapse of a cavity, past which any change in rounding grows."""
+    options = {"analysis__time_step": f"{step} ms", "analysis__cavitation": "vapor"}
+    options["analysis__duration"] = f"{12 * step} s"
+    plain = run_case(f"surge/{case}", **options)
+    assert plain.summary["results"]["cavitation"] == (case == "adelaide_fast")
+    monkeypatch.setattr("transient.surge.packing.BLOCKED_FROM", 10)
+    blocked = run_case(f"surge/{case}", **options)
+    for name in ("pressure_max", "pressure_min", "pressure", "pipe_force"):
+        assert abs(blocked[name] - plain[name]).max() <= 1e-9 * abs(plain[name]).max()

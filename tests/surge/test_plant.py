@@ -113,15 +113,6 @@ def test_unsteady_friction_damps_turbulent_waves_as_vardy_and_brown_say():
     assert np.log(amplitude(1) / amplitude(7)) / 6 == approx(rate, rel=0.05)
 
 
-@pytest.mark.parametrize(
-    ("test", "measured", "until"), [("slow", 35.7, 0.19), ("fast", 73.3, 0.14)]
-)
-def test_damped_cavities_meet_the_second_surges_that_they_were_fitted_to(test, measured, until):
-    result = run_case(f"surge/dlr_nitrogen_{test}", analysis__cavitation="thermal")
-    second = at(result, "sensor", np.linspace(0.06, until, 2000)).max()
-    assert second / 1e5 - 1.01325 == approx(measured, rel=0.15)
-
-
 @pytest.mark.parametrize("seed", range(30))
 def test_random_plants_run_conserve_mass_and_stay_above_vapor_pressure(seed):
     results = transient.run(random_plant(seed)).summary["results"]

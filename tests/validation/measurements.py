@@ -30,6 +30,7 @@ def _dlr(case, rise, level, arrival, second_peak, until):
             case, "time of the collapse", arrival, "ms", f"1e3 * {SENSOR}.rises({level}, 0.06)"
         ),
         Measurement(case, "second peak", second_peak, "barg", second),
+        Measurement(f"{case}_thermal", "second peak", second_peak, "barg", second),
     ]
 
 

@@ -10,6 +10,7 @@ from transient.plotting.style import GREY, axis_label, sheet
 from transient.results.result import Result
 
 _MOST_NAMED = 25
+_PLATE = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
 
 
 def is_branched(result: Result) -> bool:
@@ -44,9 +45,15 @@ def peak_map(result: Result) -> Figure:
     )
     highest = max(places, key=lambda name: summary["nodes"][name]["max_pressure"])
     for name in places if len(places) <= _MOST_NAMED else [highest]:
-        text = f"{name[:20]}\n{result.display.text('pressure', summary['nodes'][name]['max_pressure'])}"
+        text = (
+            name[:20]
+            + "\n"
+            + result.display.text("pressure", summary["nodes"][name]["max_pressure"])
+        )
         axes.plot(*places[name], "o", color="black", markersize=5)
-        axes.annotate(text, tuple(places[name]), (5, 7), textcoords="offset points", fontsize=8)
+        axes.annotate(
+            text, tuple(places[name]), (5, 7), textcoords="offset points", fontsize=8, bbox=_PLATE
+        )
     axes.margins(0.1)
     axes.set_aspect("equal", "datalim")
     axes.set_axis_off()

@@ -76,7 +76,9 @@ def _through_pipe(result: Result, graph: LinkGraph, pipe: str) -> tuple[str, lis
         k: v.get("type") for k, v in result.inputs.get("nodes", {}).items() if k in distance
     }
     supplies = [name for name, kind in declared.items() if kind == "inflow"]
-    supplies = supplies or [name for name, kind in declared.items() if kind == "reservoir"]
+    tanks = [name for name, kind in declared.items() if kind == "reservoir"]
+    sucked = {pump["from"] for pump in result.inputs.get("pumps", {}).values()}
+    supplies = supplies or [name for name in tanks if name in sucked] or tanks
     nodes = result.summary["nodes"]
     start = max(
         supplies,

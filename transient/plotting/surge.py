@@ -16,7 +16,6 @@ from transient.plotting.style import (
     legend,
     level,
     sheet,
-    shown_times,
 )
 from transient.results.result import Result
 
@@ -60,8 +59,6 @@ def _forces(result: Result) -> Figure:
     subject = "Unbalanced force on each pipe, taken as one straight run; positive along the pipe"
     figure, (axes,) = sheet(result.summary["title"], subject)
     histories(axes, result, "pipe_force", "Force", "force")
-    axes.set_xlabel(shown_times(result["time"])[1])
-    legend(axes)
     return figure
 
 

@@ -1,7 +1,8 @@
 """The flows through links with no length. Links that share a node are solved together.
 
-Every link's drop grows with its flow and every node's pressure falls as it is drawn on, so the
-flows minimise a convex function, and Newton's method with a line search always finds them.
+Every node's pressure falls as it is drawn on, and a link's drop grows with its flow, so the flows
+minimise a function that is convex but for a pump's hump. Newton's method with a line search
+finds them.
 """
 
 import math
@@ -132,17 +133,17 @@ def solve_cluster(
         couple(members, links, nodes, work.matrix)
         solve_symmetric(work.matrix, work.residual, work.change, size)
         initial = descent(work, size)
-        taken, low, high, trial = 0.0, 0.0, 1.0, 1.0
+        taken, low, high, trial = 0.0, 0.0, math.inf, 1.0
         for _ in range(80):
             for row in range(size):
                 add_flow(links[members[row]], nodes, (trial - taken) * work.change[row])
             taken = trial
             settled = linearise(members, links, nodes, work, laws)
             remaining = descent(work, size)
-            if settled or -0.5 * initial <= remaining <= (initial if taken == 1 else 0.9 * initial):
+            if settled or -0.5 * initial <= remaining <= (0.5 if taken >= 1 else 0.9) * initial:
                 break
             low, high = (taken, high) if remaining > 0 else (low, taken)
-            trial = 0.5 * (low + high)
+            trial = 2 * low if high == math.inf else 0.5 * (low + high)
     return settled
 
 

@@ -1,7 +1,7 @@
 """The time loop."""
 
 from transient.support.compiled import inlined, kernel
-from transient.support.typing import Floats, Record
+from transient.surge.blocking import sweep_blocked
 from transient.surge.clusters import solve_links
 from transient.surge.devices.registry import own_laws, prepare_devices
 from transient.surge.friction import take_friction
@@ -13,20 +13,22 @@ from transient.surge.junctions import (
     squeeze_vapor,
 )
 from transient.surge.recording import Recording, next_stored, record_frame, record_sample
-from transient.surge.records import SLIDE, State, Waves
+from transient.surge.records import SLIDE, State
 from transient.surge.short_pipes import prepare_short_pipe
 from transient.surge.unsteady import take_unsteady_friction
-from transient.surge.waves import advance_pipe, backward_start, forward_start, note_force, wind_back
+from transient.surge.waves import (
+    follow_profile,
+    note_extremes,
+    note_force,
+    sweep,
+    sweep_ends,
+    waves_in,
+    wind_back,
+)
 
 
 @inlined
-def waves_in(pipe: Record, waves: Waves, slide: int) -> tuple[Floats, Floats]:
-    ahead, back = forward_start(pipe, slide), backward_start(pipe, slide)
-    return waves.forward[ahead : ahead + pipe.points], waves.backward[back : back + pipe.points]
-
-
-@inlined
-def advance_inside(state: State, index: int, slide: int, step: int) -> None:
+def advance_inside(state: State, index: int, slide: int, step: int, horizon: int) -> None:
     """The force on a pipe is what its end pressures leave over from its friction and weight."""
     pipe, lost = state.pipes[index], 0.0
     forward, backward = waves_in(pipe, state.waves, slide)
@@ -36,9 +38,16 @@ def advance_inside(state: State, index: int, slide: int, step: int) -> None:
         )
     if pipe.friction_law >= 0:
         lost += take_friction(state.friction_laws[pipe.friction_law], forward, backward)
-    lost += advance_pipe(pipe, state, forward, backward, step)
+    lost += sweep_ends(pipe, forward, backward)
+    if pipe.tally < 0:
+        top, bottom, inner, pipe.cavity = sweep(pipe, state, forward, backward, 1, pipe.points - 1)
+    else:
+        top, bottom, inner, pipe.cavity = sweep_blocked(pipe, state, step, horizon)
+    if pipe.has_profile:
+        follow_profile(forward, backward, state.waves.climb[pipe.first :])
+    note_extremes(pipe, top, bottom, step)
     rise = state.nodes[pipe.to_node].pressure - state.nodes[pipe.from_node].pressure
-    note_force(pipe, pipe.area * (rise + lost), step)
+    note_force(pipe, pipe.area * (rise + lost + inner), step)
 
 
 @kernel
@@ -78,8 +87,9 @@ def advance(state: State, recording: Recording, first_step: int, end_step: int) 
         if step == frame_step:
             record_frame(recording, frame, state, slide)
             frame, frame_step = frame + 1, min(step + recording.frame_stride, last_step)
+        horizon = min(max(frame_step, step + 1), end_step, step + SLIDE - slide)
         for index in range(len(pipes)):
-            advance_inside(state, index, slide, step)
+            advance_inside(state, index, slide, step, horizon)
         if step == sample_step:
             record_sample(recording, sample, state)
             sample, sample_step = sample + 1, min(step + recording.sample_stride, last_step)

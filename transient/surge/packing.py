@@ -7,11 +7,12 @@ from transient.support.errors import refusal
 from transient.support.graph import components
 from transient.support.records import CurveShelf, records
 from transient.support.typing import Floats, Integers, Records
+from transient.surge.blocking import BLOCKED_FROM
 from transient.surge.devices.registry import KINDS, OWN_LAWS, Devices
 from transient.surge.friction import follows_flow, friction_laws
 from transient.surge.grid import Grid
 from transient.surge.profiles import grid_bumps
-from transient.surge.records import CLUSTER, LINK, NODE, PIPE, SLIDE, Clusters, State, Waves
+from transient.surge.records import CLUSTER, LINK, NODE, PIPE, SLIDE, TALLY, Clusters, State, Waves
 from transient.surge.short_pipes import SHORT_PIPE
 from transient.surge.start import Start
 from transient.surge.system import System
@@ -106,6 +107,11 @@ def _pipes(system: System, start: Start, grid: Grid, law_of_pipe: Integers) -> R
         lowest=1e300,
     )[grid.reaches > 0]
     packed["first"] = np.cumsum(packed["points"]) - packed["points"]
+    blocked = (
+        (packed["points"] >= BLOCKED_FROM) & (packed["friction_law"] < 0) & ~packed["has_profile"]
+    )
+    blocked &= system.analysis.friction != "unsteady"
+    packed["tally"] = np.where(blocked, np.cumsum(blocked) - 1, -1)
     return packed
 
 
@@ -207,6 +213,10 @@ def pack(system: System, start: Start, grid: Grid) -> State:
     devices, device_links = _devices(system, start, grid, curves)
     short_pipes, short_links = _short_pipes(system, start, grid, law_of_pipe)
     links = np.concatenate([device_links, short_links], dtype=LINK)
+    gained = np.bincount(links["to_node"], links["flow"], len(nodes))
+    nodes["drawn"] = nodes["impedance"] * (
+        gained - np.bincount(links["from_node"], links["flow"], len(nodes))
+    )
     return State(
         time_step=grid.time_step,
         vapor_pressure=system.vapor_pressure,
@@ -214,6 +224,7 @@ def pack(system: System, start: Start, grid: Grid) -> State:
         waves=_waves(system, start, grid, pipes),
         nodes=nodes,
         pipes=pipes,
+        tallies=np.zeros(((pipes["tally"] >= 0).sum(), SLIDE), TALLY),
         short_pipes=short_pipes,
         links=links,
         clusters=_clusters(links, nodes),

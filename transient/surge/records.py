@@ -50,6 +50,9 @@ PIPE = record_type(
     parting_pressure=float,  # below it the free gas matters
     has_parted=bool,
     has_profile=bool,
+    tally=int,  # its row of the tallies if it is blocked in time, or -1
+    block_start=int,
+    block_end=int,
     area=float,
     force=float,
     largest_force=float,
@@ -81,6 +84,9 @@ LINK = record_type(
     pushed=float,  # the pressure that a closed link holds back
     passed=float,  # the sum of the flow over steps
 )
+
+# What the sweeps of a blocked pipe have found in one step.
+TALLY = record_type(top=float, bottom=float, lost=float, cavity=float)
 
 # Links that share nodes, and so are solved together: a range of `cluster_links`.
 CLUSTER = record_type(first=int, count=int)
@@ -114,6 +120,7 @@ class State(NamedTuple):
     waves: Waves
     nodes: Records
     pipes: Records
+    tallies: Records
     short_pipes: Records
     links: Records  # the devices, then the short pipes
     clusters: Clusters

@@ -14,7 +14,7 @@ from transient.surge.records import SLIDE, State
 from transient.surge.start import Start
 from transient.surge.system import System
 
-_UPDATES_PER_SLICE = 5e7
+_UPDATES_PER_SLICE = 3e8
 _ABSURD_PRESSURE = 1e13
 
 

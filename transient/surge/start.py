@@ -1,5 +1,6 @@
 """The steady flow that a surge starts from."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -125,13 +126,20 @@ def _lowest_in_pipes(system: System, pressure: Floats) -> Floats:
 
 def _settled_flow(system: System) -> tuple[Floats, Floats]:
     """Solve, let the device that is most in the wrong state change it, and solve again."""
-    count = len(system.pipes.names)
+    count, revised = len(system.pipes.names), None
     for attempt in range(_MOST_REVISIONS):
         network = _network(system)
+        # Closing one device may cut off a part that another, closed earlier, must now feed.
+        cut_off = network.floating()
+        for device in system.devices:
+            if revised and device is not revised and cut_off[device.to_node]:
+                device.revise(0.0, math.inf, 0.0)
+        network = _network(system) if cut_off.any() else network
         _anchor_floating_parts(system, network)
         flow, pressure = _solve(system, network)
         revised = None
-        for link in np.argsort(flow[count:], kind="stable"):
+        # A valve that holds a pressure can drive any flow backwards, so it is the first to shut.
+        for link in np.lexsort((flow[count:], ~network.holding[count:])):
             device = system.devices[link]
             if device.revise(
                 flow[count + link], pressure[device.from_node], pressure[device.to_node]

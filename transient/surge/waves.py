@@ -23,6 +23,12 @@ def backward_start(pipe: Record, slide: int) -> int:
 
 
 @inlined
+def waves_in(pipe: Record, waves: Waves, slide: int) -> tuple[Floats, Floats]:
+    ahead, back = forward_start(pipe, slide), backward_start(pipe, slide)
+    return waves.forward[ahead : ahead + pipe.points], waves.backward[back : back + pipe.points]
+
+
+@inlined
 def reach_drop(forward: float, backward: float, resistance: float, static_drop: float) -> float:
     flow = 0.5 * (forward - backward)
     return resistance * flow * abs(flow) + static_drop
@@ -159,52 +165,49 @@ def note_extremes(place: Record, top: float, bottom: float, step: int) -> None:
 
 
 @inlined
-def advance_pipe(pipe: Record, state: State, forward: Floats, backward: Floats, step: int) -> float:
-    """One step of a pipe whose end waves are in place. Returns the drop along it."""
-    waves, resistance, static_drop, last = (
-        state.waves,
-        pipe.resistance,
-        pipe.static_drop,
-        pipe.points - 1,
+def sweep(
+    pipe: Record, state: State, forward: Floats, backward: Floats, start: int, end: int
+) -> tuple[float, float, float, float]:
+    """One step of a pipe's points from `start` up to `end`. Returns what `sweep_cavities` does."""
+    waves, resistance, static_drop = state.waves, pipe.resistance, pipe.static_drop
+    ahead, back, span = (
+        forward[start:end],
+        backward[start:end],
+        slice(pipe.first + start, pipe.first + end),
     )
+    highest, lowest, lost = waves.highest[span], waves.lowest[span], 0.0
+    if not pipe.has_parted:
+        top, bottom, lost = sweep_liquid(ahead, back, highest, lowest, resistance, static_drop)
+        if bottom >= pipe.parting_pressure:
+            return top, bottom, lost, 0.0
+        pipe.has_parted = True
+        resistance = static_drop = 0.0  # the sweep above has taken them
+    top, bottom, more, cavity = sweep_cavities(
+        ahead,
+        back,
+        waves.cavity[span],
+        waves.vapor[span],
+        highest,
+        lowest,
+        resistance,
+        static_drop,
+        pipe.gas,
+        pipe.persistence,
+        state.vapor_pressure,
+        state.condensing,
+    )
+    return top, bottom, lost + more, cavity
+
+
+@inlined
+def sweep_ends(pipe: Record, forward: Floats, backward: Floats) -> float:
+    """Take a reach's losses off the waves at both ends. Returns their mean."""
     lost = 0.0
-    for end in (0, last):
-        drop = reach_drop(forward[end], backward[end], resistance, static_drop)
+    for end in (0, pipe.points - 1):
+        drop = reach_drop(forward[end], backward[end], pipe.resistance, pipe.static_drop)
         forward[end] -= drop
         backward[end] += drop
         lost += 0.5 * drop
-    inside = slice(pipe.first + 1, pipe.first + last)
-    ahead, back, highest, lowest = (
-        forward[1:last],
-        backward[1:last],
-        waves.highest[inside],
-        waves.lowest[inside],
-    )
-    if not pipe.has_parted:
-        top, bottom, inner = sweep_liquid(ahead, back, highest, lowest, resistance, static_drop)
-        lost += inner
-        if bottom < pipe.parting_pressure:
-            pipe.has_parted = True
-            resistance = static_drop = 0.0  # the sweep above has taken them
-    if pipe.has_parted:
-        top, bottom, inner, pipe.cavity = sweep_cavities(
-            ahead,
-            back,
-            waves.cavity[inside],
-            waves.vapor[inside],
-            highest,
-            lowest,
-            resistance,
-            static_drop,
-            pipe.gas,
-            pipe.persistence,
-            state.vapor_pressure,
-            state.condensing,
-        )
-        lost += inner
-    if pipe.has_profile:
-        follow_profile(forward, backward, waves.climb[pipe.first :])
-    note_extremes(pipe, top, bottom, step)
     return lost
 
 

@@ -13,6 +13,8 @@ from transient.support.constants import GRAVITY
 from transient.support.records import CurveShelf
 from transient.support.typing import Floats, Record
 
+NO_FLOW = 1e-7  # kg/s; less than this in a steady flow is rounding
+
 
 @dataclass
 class Site:
@@ -152,5 +154,5 @@ class OneWay(Device):
     def revise(self, flow: float, from_pressure: float, to_pressure: float) -> bool:
         was_closed = self.is_closed
         opens = from_pressure - to_pressure > self.steady_drop(0.0)[0] + 1e-3
-        self.is_closed = not opens if was_closed else flow < -1e-12
+        self.is_closed = not opens if was_closed else flow < -NO_FLOW
         return self.is_closed != was_closed

@@ -7,7 +7,7 @@ from transient.support.compiled import compiled
 from transient.support.errors import refusal
 from transient.support.records import CurveShelf, record_type
 from transient.support.typing import Record, Records
-from transient.surge.devices.base import Device, Site, resistance_of
+from transient.surge.devices.base import NO_FLOW, Device, Site, resistance_of
 from transient.surge.devices.valve import throttle
 
 
@@ -48,7 +48,7 @@ class ReducingValve(Device):
 
     def revise(self, flow: float, from_pressure: float, to_pressure: float) -> bool:
         before, reach = self.state, from_pressure - self.steady_drop(flow)[0]
-        if flow < -1e-12 or (
+        if flow < -NO_FLOW or (
             before == "closed" and to_pressure >= min(self.set_pressure, reach) - 1e-3
         ):
             self.state = "closed"
