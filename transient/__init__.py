@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from transient.results.result import Result
     from transient.scenario.loader import load
     from transient.scenario.model import Scenario
+    from transient.study.declared import run_study
+    from transient.study.grid import sweep
+    from transient.study.result import StudyResult
+    from transient.study.sampling import uncertainty
+    from transient.study.seeking import solve
 
 # Loaded on first use, so that `transient --help` imports nothing heavy.
 _HOMES = {
@@ -21,6 +26,11 @@ _HOMES = {
     "Scenario": "transient.scenario.model",
     "Result": "transient.results.result",
     "open_result": "transient.results.hdf5",
+    "run_study": "transient.study.declared",
+    "solve": "transient.study.seeking",
+    "sweep": "transient.study.grid",
+    "uncertainty": "transient.study.sampling",
+    "StudyResult": "transient.study.result",
 }
 
 __all__ = [
@@ -29,12 +39,17 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "SolverError",
+    "StudyResult",
     "TransientError",
     "__version__",
     "check",
     "load",
     "open_result",
     "run",
+    "run_study",
+    "solve",
+    "sweep",
+    "uncertainty",
 ]
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from transient.cli import studies
 from transient.cli.options import AsJson, NoPlots, Out, Overrides, ScenarioFile, parse_overrides
 from transient.cli.session import CHECK_FAILED, session
 from transient.support.version import __version__
@@ -115,6 +116,9 @@ def schema() -> None:
         from transient.scenario.model import Scenario
 
         typer.echo(json.dumps(Scenario.model_json_schema(), indent=2))
+
+
+app.add_typer(studies.app)
 
 
 def main() -> None:

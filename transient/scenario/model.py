@@ -20,6 +20,7 @@ from transient.scenario.nodes import Junction, Node
 from transient.scenario.network import Network
 from transient.scenario.plant import CheckValve, Orifice, Pump, ReducingValve
 from transient.scenario.references import LINK_SECTIONS, reference_mistakes
+from transient.scenario.study import Study
 from transient.scenario.table import Explaining, Name, ReadOnly, Table
 from transient.support.errors import Mistake, ScenarioError
 
@@ -72,6 +73,7 @@ class Scenario(Table, metaclass=_CrossChecking):
     network: Network = Network()
     masses: Named[LumpedMass] = Field(default_factory=ReadOnly)
     analysis: Analysis
+    study: Study | None = None
 
     _sources: dict[str, str] = PrivateAttr(default_factory=dict)
 

@@ -1,0 +1,100 @@
+"""One run, as a worker does it: text in, a row out, and no files."""
+
+import functools
+import hashlib
+import json
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from transient import api
+from transient.scenario.loader import load
+from transient.scenario.merging import split_key
+from transient.scenario.model import Scenario
+from transient.support.errors import ScenarioError, TransientError
+
+Row = dict[str, Any]
+
+# Dask's workers have threads, and the property library is not made for them.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@functools.cache
+def code_stamp() -> str:
+    """Differs between two copies of the package that might give different answers."""
+    package = Path(__file__).parents[1]
+    files = [*package.rglob("*.py"), *package.rglob("*.csv")]
+    digest = hashlib.sha256()
+    for file in sorted(files, key=Path.as_posix):
+        digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def describe_job(scenario: Scenario, outputs: Sequence[str]) -> str:
+    """All that the runs share. Linked files are already inside the scenario's tables."""
+    tables = {key: value for key, value in scenario.as_tables().items() if key != "study"}
+    extra = [key for key in outputs if not key.startswith(("results.", "checks."))]
+    return json.dumps({"scenario": tables, "outputs": extra, "code": code_stamp()})
+
+
+@functools.lru_cache(maxsize=4)
+def _opened(job: str) -> tuple[Scenario, list[str]]:
+    parts = json.loads(job)
+    if parts["code"] != code_stamp():
+        raise TransientError(
+            "a worker has another version of transient. Install the same one on every machine."
+        )
+    return load(parts["scenario"]), parts["outputs"]
+
+
+def _scalars(prefix: str, table: Mapping[str, Any]) -> Row:
+    row = {}
+    for name, value in table.items():
+        if isinstance(value, dict):
+            row |= _scalars(f"{prefix}.{name}", value)
+        elif not isinstance(value, list):
+            row[f"{prefix}.{name}"] = value
+    return row
+
+
+def _checks(checks: list[dict[str, Any]]) -> Row:
+    """By name, at the worst place: that place moves from run to run."""
+    row: Row = {"checks.passed": all(one["passed"] for one in checks)} if checks else {}
+    for name in dict.fromkeys(one["name"] for one in checks):
+        alike = [one for one in checks if one["name"] == name]
+        margins = [one["margin"] for one in alike if one.get("margin") is not None]
+        row[f"checks.{name}.passed"] = all(one["passed"] for one in alike)
+        row[f"checks.{name}.margin"] = min(margins, default=None)
+    return row
+
+
+def _row(summary: Mapping[str, Any], outputs: Sequence[str]) -> Row:
+    row = {"status": "ok", **_scalars("results", summary["results"]), **_checks(summary["checks"])}
+    for key in outputs:
+        *path, last = split_key(key)
+        table: Any = summary
+        for part in path:
+            table = table.get(part) if isinstance(table, dict) else None
+        if isinstance(table, dict) and not isinstance(table.get(last, []), list | dict):
+            row[key] = table[last]
+    return row | {"warnings": " | ".join(summary["warnings"])}
+
+
+def failed(reason: str, *, passing: bool = False) -> Row:
+    """A `passing` failure may be the machine's, so a resumed study tries the run again."""
+    return {"status": "failed", "reason": reason, **({"passing": True} if passing else {})}
+
+
+def evaluate(job: str, overrides: Mapping[str, Any]) -> Row:
+    with _ONE_AT_A_TIME:
+        scenario, outputs = _opened(job)
+        try:
+            return _row(api.run(scenario.with_overrides(overrides)).summary, outputs)
+        except ScenarioError as error:
+            return failed(" | ".join(str(replace(one, source="")) for one in error.mistakes))
+        except TransientError as error:
+            return failed(f"the solver failed: {error}")
+        except Exception as error:  # one run must not end the study
+            return failed(f"{type(error).__name__}: {error}", passing=True)

@@ -1,0 +1,92 @@
+"""What can be known to be wrong with a study before any run."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from transient.api import Source
+from transient.scenario.curves import Curve
+from transient.scenario.loader import load
+from transient.scenario.merging import split_key
+from transient.scenario.model import Scenario
+from transient.scenario.quantities import Quantity
+from transient.study.inputs import Input, as_numbers
+from transient.support.errors import ScenarioError, refusal, suggestion
+
+MOST_PROBES = 64
+
+
+def as_scenario(source: Source) -> Scenario:
+    return source if isinstance(source, Scenario) else load(source)
+
+
+def _spread(count: int) -> list[int]:
+    return np.unique(np.linspace(0, count - 1, MOST_PROBES).astype(int)).tolist()
+
+
+def _value_at(tables: Any, key: str) -> Any:
+    for part in split_key(key):
+        tables = tables.get(part) if isinstance(tables, Mapping) else getattr(tables, part, None)
+    return tables.first if isinstance(tables, Curve) else tables
+
+
+def _first_valid(
+    scenario: Scenario, point: Callable[[int], dict[str, Any]], runs: int
+) -> tuple[int, Scenario]:
+    errors = []
+    for run in _spread(runs):
+        try:
+            return run, scenario.with_overrides(point(run))
+        except ScenarioError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _require_effect(key: str, base: Scenario, varied: Scenario) -> None:
+    section, *rest = split_key(key)
+    if section == "study":
+        raise refusal(key, "belongs to the study itself", "Vary a key of the line.")
+    if _value_at(varied.as_tables(), key) is None:
+        raise refusal(key, "is displaced by another key that is varied", "Vary one of the two.")
+    if section == "materials" and rest and rest[0] not in base.materials:
+        used = {str(pipe.material) for pipe in varied.pipes.values() if pipe.material}
+        if rest[0] not in used:
+            raise refusal(key, "names a material that no pipe has", suggestion(rest[0], used))
+
+
+def _typed(one: Input, varied: Scenario) -> Input:
+    """304 is a name and "3 in" a nominal size: only the scenario knows what is a number."""
+    value = _value_at(varied, one.key)
+    plain = type(value) in (int, float) and not one.key.endswith("nominal_size")
+    if not (isinstance(value, Quantity) or plain):
+        if not one.listed:
+            raise refusal(one.key, "takes no range of values", "List them in a sweep: A,B,C.")
+        return one
+    words = any(isinstance(value, str) and value[0].isalpha() for value in one.written)
+    return as_numbers(one) if one.listed and not words else one
+
+
+def _require_form(one: Input, varied: Scenario) -> None:
+    """A number that is merely too large or too small is left to fail as a row."""
+    for position in _spread(len(one.written)):
+        try:
+            varied.with_overrides({one.key: one.written[position]})
+        except ScenarioError as error:
+            own = [m for m in error.mistakes if m.key == ".".join(split_key(one.key))]
+            if wrong := [m for m in own if one.si is None or "does not fit" in m.problem]:
+                raise ScenarioError(*(replace(m, source="") for m in wrong)) from None
+
+
+def vet(
+    scenario: Scenario, inputs: Sequence[Input], point: Callable[[int], dict[str, Any]], runs: int
+) -> tuple[list[Input], int]:
+    """The inputs, with listed numbers in SI, and a run whose scenario is valid."""
+    run, varied = _first_valid(scenario, point, runs)
+    typed = []
+    for one in inputs:
+        _require_effect(one.key, scenario, varied)
+        typed.append(_typed(one, varied))
+        _require_form(typed[-1], varied)
+    return typed, run
