@@ -92,10 +92,14 @@ def study_file(
     scenario = read_scenario(file, overrides)
     folder = out or default_folder(file, f"_{kind or 'study'}")
     carry_out = STUDIES[kind] if kind else run_study
-    with progress_bar("Studying") as progress:
-        study = carry_out(
-            scenario, out=folder, plots=not no_plots, progress=progress, notify=say, **arguments
-        )
+    try:
+        with progress_bar("Studying") as progress:
+            study = carry_out(
+                scenario, out=folder, plots=not no_plots, progress=progress, notify=say, **arguments
+            )
+    except KeyboardInterrupt:
+        say("The finished runs are kept. Repeat the command to resume.")
+        raise
     if as_json:
         print(study.to_json())
     else:

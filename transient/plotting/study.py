@@ -120,7 +120,7 @@ def distribution(
     else:
         pad = 1e-6 * (np.abs(values).max() or 1.0)
         span = values.min() - pad, values.max() + pad
-        above.hist(values, min(60, round(values.size**0.5) + 1), span, color=SKY)
+        above.hist(values, min(60, round(values.size**0.5) + 1), range=span, color=SKY)
         for (name, value), dashes in zip(percentiles.items(), (":", "-", "--"), strict=True):
             label = f"{name}%: {number(value)} {output.unit}"
             above.axvline(value, color=GREY, linestyle=dashes, label=label)

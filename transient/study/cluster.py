@@ -41,7 +41,8 @@ class ClusterPool:
             return failed("every worker that tried it died, perhaps out of memory", passing=True)
 
     def results(self, tasks: Iterable[Task]) -> Iterator[tuple[str, Row]]:
-        tasks, names, most = iter(tasks), {}, FEWEST_WAITING
+        tasks, most = iter(tasks), FEWEST_WAITING
+        names: dict[Any, str] = {}
         finished = self._dask.as_completed(loop=self._client.loop)
         try:
             for turn in count():

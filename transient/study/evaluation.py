@@ -13,6 +13,7 @@ from transient import api
 from transient.scenario.loader import load
 from transient.scenario.merging import split_key
 from transient.scenario.model import Scenario
+from transient.study.inputs import each_key
 from transient.support.errors import ScenarioError, TransientError
 
 Row = dict[str, Any]
@@ -50,7 +51,7 @@ def _opened(job: str) -> tuple[Scenario, list[str]]:
 
 
 def _scalars(prefix: str, table: Mapping[str, Any]) -> Row:
-    row = {}
+    row: Row = {}
     for name, value in table.items():
         if isinstance(value, dict):
             row |= _scalars(f"{prefix}.{name}", value)
@@ -91,7 +92,7 @@ def evaluate(job: str, overrides: Mapping[str, Any]) -> Row:
     with _ONE_AT_A_TIME:
         scenario, outputs = _opened(job)
         try:
-            return _row(api.run(scenario.with_overrides(overrides)).summary, outputs)
+            return _row(api.run(scenario.with_overrides(each_key(overrides))).summary, outputs)
         except ScenarioError as error:
             return failed(" | ".join(str(replace(one, source="")) for one in error.mistakes))
         except TransientError as error:

@@ -56,7 +56,7 @@ def sweep(
 
     def point(run: int) -> dict[str, Any]:
         places = np.unravel_index(run, shape)
-        return {one.key: one.written[at] for one, at in zip(given, places, strict=True)}
+        return {one.key: one.written[int(at)] for one, at in zip(given, places, strict=True)}
 
     inputs, pilot = vet(scenario, given, point, runs)
     for one in inputs:

@@ -65,6 +65,15 @@ def require_size(runs: int) -> None:
         raise refusal("", problem, "Use fewer values, or split the study.")
 
 
+def keys_in(key: str) -> list[str]:
+    """Keys joined by commas take each value together, as a riser's length and height must."""
+    return [one.strip() for one in re.findall(r"""(?:"[^"]*"|'[^']*'|[^,])+""", key)] or [key]
+
+
+def each_key(point: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for joined, value in point.items() for key in keys_in(joined)}
+
+
 def assignment(text: str, example: str) -> tuple[str, str]:
     match = re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^="'])+)=(.*\S.*)""", text, re.DOTALL)
     if not match or not match[1].strip():
@@ -80,8 +89,9 @@ def assignments(vary: Vary, example: str) -> dict[str, Any]:
     if not 0 < len(pairs) <= MOST_KEYS:
         problem = f"a study varies from 1 to {MOST_KEYS} keys"
         raise refusal("vary", problem, f"Write each like {example}.")
-    paths = [split_key(key) for key, _ in pairs]
-    for (key, _), path in zip(pairs, paths, strict=True):
+    keys = [key for joined, _ in pairs for key in keys_in(joined)]
+    paths = [split_key(key) for key in keys]
+    for key, path in zip(keys, paths, strict=True):
         if paths.count(path) > 1:
             raise refusal(key, "is varied twice", "Give it once.")
     return dict(pairs)
@@ -134,6 +144,9 @@ def _list(key: str, values: list[Any]) -> Input:
     require_size(len(values))
     if not values or not all(isinstance(v, str | numbers.Real) and v != "" for v in values):
         raise refusal(key, "needs a list of numbers or words", "Write it like 1 s,2 s,5 s.")
+    # A worker may not have the file, and a resumed study would not see it change.
+    if any(str(value).lower().endswith((".csv", ".tsv", ".txt")) for value in values):
+        raise refusal(key, "cannot be varied over files", "Run a study for each, with --set.")
     return Input(key, values, listed=True)
 
 

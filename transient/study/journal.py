@@ -9,7 +9,12 @@ from pathlib import Path
 from typing import IO
 
 from transient.study.evaluation import Row
+from transient.support.errors import ResultFileError
 from transient.support.staging import unwritable
+
+
+def _is_whole(line: bytes) -> bool:
+    return len(line) > 9 and line[:8] == b"%08x" % zlib.crc32(line[8:].rstrip(b"\n"))
 
 
 class Journal:
@@ -44,7 +49,7 @@ class Journal:
         place = 0
         for line in self._file:
             # A line that a kill or a power cut tore fails its checksum, and is run again.
-            if line[:8] == b"%08x" % zlib.crc32(line[8:].rstrip(b"\n")):
+            if _is_whole(line):
                 name, row = json.loads(line[8:])
                 if not row.get("passing"):
                     self._places[name] = place
@@ -55,7 +60,10 @@ class Journal:
 
     def __getitem__(self, name: str) -> Row:
         self._file.seek(self._places[name])
-        row = json.loads(self._file.readline()[8:])[1]
+        line = self._file.readline()
+        stored, row = json.loads(line[8:]) if _is_whole(line) else (None, {})
+        if stored != name:
+            raise ResultFileError(f"{self._folder}: the log of runs changed. Repeat the study.")
         row.pop("passing", None)
         return row
 

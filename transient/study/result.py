@@ -35,7 +35,9 @@ def summary_of(kind: str, scenario: Scenario, table: Table) -> dict[str, Any]:
         warnings.append(f"{failed.size} of {len(table)} runs failed. The first: {reason}")
     if warned.size:
         first = table.columns["warnings"][warned[0]]
-        warnings.append(f"{warned.size} of {len(table)} runs gave warnings. The first: {first}")
+        warnings.append(
+            f"{warned.size} of {len(table)} runs gave warnings; see the table. The first: {first}"
+        )
     return {
         "study": kind,
         "analysis": scenario.analysis.type,

@@ -55,7 +55,8 @@ def uncertainty(
     with Runner(scenario, inputs, outputs, options) as runner:
         table = runner.table(point, samples, pilot).after(drawn)
     shown = shown_outputs(scenario, outputs, table)
-    summary = summary_of("uncertainty", scenario, table) | {"seed": seed, "distributions": pairs}
+    summary = summary_of("uncertainty", scenario, table)
+    summary |= {"seed": seed, "distributions": pairs}
     summary["outputs"] = {
         name: spread(table.columns[name]) | {"ranking": ranking(drawn, table.columns[name])}
         for name in shown

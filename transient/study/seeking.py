@@ -122,7 +122,16 @@ def solve(
         require_outputs(outputs, table.columns)
     span = f"from {search.shown(amounts[0])} to {search.shown(amounts[-1])}"
     status, message = _verdict(key, span, goal, found)
-    summary = summary_of("solve", scenario, table) | {
+    misses = {
+        x: abs(miss) for x, row in search.rows.items() if math.isfinite(miss := goal.miss(row))
+    }
+    if status == "none" and misses and not goal.is_flag:
+        message += f" It comes nearest at {search.shown(min(misses, key=misses.__getitem__))}."
+    elif status == "none" and misses:
+        always = any(goal.miss(row) > 0 for row in rows)
+        message += f" It holds in {'every' if always else 'no'} run that has a value."
+    summary = summary_of("solve", scenario, table)
+    summary |= {
         "status": status,
         "message": message,
         "key": key,
@@ -136,7 +145,7 @@ def solve(
         summary["warnings"].insert(0, message)
     elif found[0]["warnings"]:
         summary["warnings"].insert(0, f"The run at the answer warns: {found[0]['warnings']}")
-    if gaps := sum(math.isnan(goal.miss(row)) for row in rows):
+    if gaps := len(rows) - len(misses):
         summary["warnings"].append(
             f"{goal.output} has no value in {gaps} of {len(rows)} runs. An answer may lie there."
         )

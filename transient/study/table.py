@@ -78,7 +78,10 @@ class Table:
 
     def write_csv(self, path: Path) -> None:
         """Row by row, so that a large study is never held as text."""
-        texts = [self.columns, *(c for c in self.columns.values() if c.dtype == object)]
+        texts: list[Iterable[str]] = [
+            self.columns,
+            *(c for c in self.columns.values() if c.dtype == object),
+        ]
         # Excel needs a byte-order mark for what is not ASCII.
         plain = all(text.isascii() for column in texts for text in column)
         with path.open("w", newline="", encoding="utf-8" if plain else "utf-8-sig") as file:

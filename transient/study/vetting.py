@@ -12,7 +12,7 @@ from transient.scenario.loader import load
 from transient.scenario.merging import split_key
 from transient.scenario.model import Scenario
 from transient.scenario.quantities import Quantity
-from transient.study.inputs import Input, as_numbers
+from transient.study.inputs import Input, as_numbers, each_key, keys_in
 from transient.support.errors import ScenarioError, refusal, suggestion
 
 MOST_PROBES = 64
@@ -38,7 +38,7 @@ def _first_valid(
     errors = []
     for run in _spread(runs):
         try:
-            return run, scenario.with_overrides(point(run))
+            return run, scenario.with_overrides(each_key(point(run)))
         except ScenarioError as error:
             errors.append(error)
     raise errors[0]
@@ -58,7 +58,7 @@ def _require_effect(key: str, base: Scenario, varied: Scenario) -> None:
 
 def _typed(one: Input, varied: Scenario) -> Input:
     """304 is a name and "3 in" a nominal size: only the scenario knows what is a number."""
-    value = _value_at(varied, one.key)
+    value = _value_at(varied, keys_in(one.key)[0])
     plain = type(value) in (int, float) and not one.key.endswith("nominal_size")
     if not (isinstance(value, Quantity) or plain):
         if not one.listed:
@@ -70,11 +70,12 @@ def _typed(one: Input, varied: Scenario) -> Input:
 
 def _require_form(one: Input, varied: Scenario) -> None:
     """A number that is merely too large or too small is left to fail as a row."""
+    keys = {".".join(split_key(key)) for key in keys_in(one.key)}
     for position in _spread(len(one.written)):
         try:
-            varied.with_overrides({one.key: one.written[position]})
+            varied.with_overrides(each_key({one.key: one.written[position]}))
         except ScenarioError as error:
-            own = [m for m in error.mistakes if m.key == ".".join(split_key(one.key))]
+            own = [m for m in error.mistakes if m.key in keys]
             if wrong := [m for m in own if one.si is None or "does not fit" in m.problem]:
                 raise ScenarioError(*(replace(m, source="") for m in wrong)) from None
 
@@ -86,7 +87,8 @@ def vet(
     run, varied = _first_valid(scenario, point, runs)
     typed = []
     for one in inputs:
-        _require_effect(one.key, scenario, varied)
+        for key in keys_in(one.key):
+            _require_effect(key, scenario, varied)
         typed.append(_typed(one, varied))
         _require_form(typed[-1], varied)
     return typed, run
