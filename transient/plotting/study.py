@@ -13,6 +13,7 @@ from transient.plotting.style import BLUE, GREY, ORANGE, RED, SKY, legend, level
 from transient.results.display import figure as number
 
 MOST_MARKERS = 80
+MOST_DOTS = 900
 MOST_BARS = 10
 
 
@@ -92,6 +93,13 @@ def grid_map(title: str, subject: str, x: Series, z: Series, y: Series) -> Figur
     bar = figure.colorbar(mesh, ax=axes, label=z.label)
     if z.is_flag:
         bar.set_ticks([0, 1], labels=["false", "true"])
+    for series, places, limit in ((x, across, axes.set_xlim), (y, up, axes.set_ylim)):
+        if places.size > 1 and not series.is_text:  # claim little beyond the outermost runs
+            pad = min(0.03 * np.ptp(places), np.diff(places).min() / 2)
+            limit(places[0] - pad, places[-1] + pad)
+    row, column = np.nonzero(np.isfinite(values))
+    if values.size <= MOST_DOTS:
+        axes.plot(across[column], up[row], ".", color="white", markersize=4)
     row, column = np.nonzero(np.isnan(values))
     if row.size:
         axes.plot(across[column], up[row], "x", color=RED, label="No value")

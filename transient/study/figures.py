@@ -22,6 +22,12 @@ def _series(study: StudyResult, name: str, values: np.ndarray) -> plots.Series:
     return plots.Series(name, "" if flag else label, (values - offset) / scale, flag)
 
 
+def _cautions(study: StudyResult) -> str:
+    """A figure travels without its table, so it says that there is more to read."""
+    counts = {"failed": study.summary["failed"], "with warnings": (study["warnings"] != "").sum()}
+    return "".join(f", {count} {what}" for what, count in counts.items() if count)
+
+
 def _sweep(study: StudyResult, output: plots.Series) -> Figure:
     title = study.summary["title"]
     axes = [_series(study, one.key, one.column) for one in study.inputs]
@@ -30,7 +36,7 @@ def _sweep(study: StudyResult, output: plots.Series) -> Figure:
     order.sort(key=lambda i: axes[i].values.size == 1)
     values = output.values.reshape(study.shape).transpose(order)
     axes = [axes[i] for i in order]
-    subject = f"{len(study.table)} runs"
+    subject = f"{len(study.table)} runs{_cautions(study)}"
     if len(axes) > 2:
         lowest = re.search(r"min_[^.]*$|margin$|passed$", output.name)
         # A missing run may have been the worst, so it leaves a gap.
@@ -63,7 +69,7 @@ def _uncertainty(study: StudyResult, output: plots.Series) -> Figure:
     shown = _series(study, output.name, np.array(list(levels.values()))).values
     return plots.distribution(
         study.summary["title"],
-        f"{found['count']} of {len(study.table)} runs",
+        f"{found['count']} of {len(study.table)} runs{_cautions(study)}",
         output,
         dict(zip(levels, shown, strict=True)),
         {one["key"]: one["share"] for one in found["ranking"]},

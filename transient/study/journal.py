@@ -61,7 +61,7 @@ class Journal:
     def __getitem__(self, name: str) -> Row:
         self._file.seek(self._places[name])
         line = self._file.readline()
-        stored, row = json.loads(line[8:]) if _is_whole(line) else (None, {})
+        stored, row = json.loads(line[8:]) if _is_whole(line) else (None, Row())
         if stored != name:
             raise ResultFileError(f"{self._folder}: the log of runs changed. Repeat the study.")
         row.pop("passing", None)
