@@ -12,12 +12,22 @@ FILE = ROOT / "scenarios" / "closing_time_study.toml"
 KEY = "valves.main.closing_time"
 RUNS = 1000
 
+# Linux's VmHWM, because getrusage would count the peak of the process that started this one.
 PEAK_MEMORY = f"""
-import resource, sys, tempfile, transient
+import pathlib, psutil, sys, tempfile, transient
+
+def peak(process):
+    status = pathlib.Path("/proc", str(process.pid), "status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0])
+
+def at_the_end(share):
+    if share == 1:
+        workers.extend(map(peak, psutil.Process().children()))
+
+workers, vary = [], {{{KEY!r}: "0.2 s:2 s:" + sys.argv[1]}}
 with tempfile.TemporaryDirectory() as folder:
-    transient.sweep({str(FILE)!r}, {{{KEY!r}: "0.2 s:2 s:" + sys.argv[1]}}, out=folder, workers=2)
-for who in resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN:
-    print(resource.getrusage(who).ru_maxrss)
+    transient.sweep({str(FILE)!r}, vary, out=folder, workers=2, progress=at_the_end)
+print(peak(psutil.Process()), max(workers))
 """
 
 
