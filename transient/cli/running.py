@@ -34,6 +34,7 @@ def run_file(
     plots: bool,
     csv: bool,
     refine: bool,
+    report: bool = False,
 ) -> Result:
     scenario = read_scenario(file, overrides)
     folder = out or default_folder(file)
@@ -48,6 +49,10 @@ def run_file(
         raise
     try:
         result.save(folder, plots=plots, csv=csv)
+        if report:
+            from transient.report.page import add_report
+
+            add_report(result, folder)
     finally:
         # The answer is worth having even when the disk will not take it.
         if as_json:

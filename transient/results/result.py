@@ -125,5 +125,11 @@ class Result:
 
         return save(self, Path(folder), self.plot() if plots else {}, csv)
 
+    def report(self, file: str | os.PathLike[str], path: Sequence[str] | None = None) -> Path:
+        """Write the HTML report to a file, or into a folder, and return its path."""
+        from transient.report.page import write_report
+
+        return write_report(self, Path(file), path)
+
     def to_json(self) -> str:
         return json.dumps(self.summary, indent=2, allow_nan=False)

@@ -1,0 +1,1 @@
+"""Documents made from results alone: the HTML report, and comparisons."""

@@ -1,0 +1,116 @@
+"""A schematic of the line or network, as shapes for the report's template."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from transient.plotting.route import Route
+from transient.report.layout import spread_out
+from transient.results.result import Result
+from transient.scenario.references import LINK_SECTIONS
+from transient.support.typing import Floats
+
+WIDTH, TALLEST, SIDE, TOP = 860, 520, 70, 48
+LETTER, LINE = 6.6, 14  # the room that a label takes
+LONGEST_LABEL = 22
+MOST_NODES = 600  # without positions; the layout's work grows as the cube
+
+
+@dataclass
+class Sketch:
+    height: float
+    width: float = WIDTH
+    links: list[dict[str, Any]] = field(default_factory=list)
+    nodes: list[dict[str, Any]] = field(default_factory=list)
+    labels: list[dict[str, Any]] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    taken: list[tuple[float, float, float, float]] = field(default_factory=list)
+
+    def label(self, lines: list[str], at: Floats, style: str, side: int) -> bool:
+        """Put text above (`side` −1) or below a place, or elsewhere near it where there is room."""
+        lines = [t if len(t) <= LONGEST_LABEL else f"{t[: LONGEST_LABEL - 1]}…" for t in lines]
+        across, down = LETTER * max(map(len, lines)) / 2, LINE * len(lines) / 2
+        rise, aside = side * (down + 13), across + 14
+        for dx, dy in ((0, rise), (0, -rise), (aside, 0), (-aside, 0)):
+            x, y = min(max(at[0] + dx, across), WIDTH - across), at[1] + dy
+            if all(abs(x - a) > across + w or abs(y - b) > down + h for a, b, w, h in self.taken):
+                self.taken.append((x, y, across, down))
+                self.labels.append({"x": x, "y": y - down + 11, "lines": lines, "style": style})
+                return True
+        return False
+
+
+def _on_page(places: Floats) -> tuple[Floats, float]:
+    extent = np.maximum(np.ptp(places, axis=0), 1e-12)
+    scale = min((WIDTH - 2 * SIDE) / extent[0], TALLEST / extent[1])
+    height = extent[1] * scale + 2 * TOP + 20
+    middle = (places.min(axis=0) + places.max(axis=0)) / 2
+    return (places - middle) * (scale, -scale) + (WIDTH / 2, height / 2), height
+
+
+def _link_shape(start: Floats, end: Floats, bow: float) -> tuple[dict[str, Any], Floats]:
+    along = end - start
+    aside = bow * np.array([-along[1], along[0]]) / (np.hypot(*along) or 1.0)
+    middle = (start + end) / 2 + aside
+    path = "M{:.1f} {:.1f}Q{:.1f} {:.1f} {:.1f} {:.1f}".format(*start, *(middle + aside), *end)
+    angle = math.degrees(math.atan2(along[1], along[0]))
+    return {"path": path, "x": middle[0], "y": middle[1], "angle": angle}, middle
+
+
+def sketch_of(result: Result, route: Route | None) -> Sketch:
+    links = {
+        name: {**link, "section": section}
+        for section in LINK_SECTIONS
+        for name, link in result.inputs.get(section, {}).items()
+    }
+    declared = result.inputs.get("nodes", {})
+    followed = set(result["point_pipe"][route.points]) if route else set()
+    names = list(dict.fromkeys(link[end] for link in links.values() for end in ("from", "to")))
+    positions = [declared.get(name, {}).get("position") for name in names]
+    remarks = ["Nodes are at their given positions." if all(positions) else "Not to scale."]
+    if not all(positions) and len(names) > MOST_NODES:
+        return Sketch(0, remarks=[f"Give every node a position to sketch {len(names)} nodes."])
+    index = {name: number for number, name in enumerate(names)}
+    edges = [(index[link["from"]], index[link["to"]]) for link in links.values()]
+    raw = np.array(positions, dtype=float) if all(positions) else spread_out(len(names), edges)
+    places, height = _on_page(raw)
+    sketch = Sketch(height, remarks=remarks, taken=[(x, y, 7, 7) for x, y in places])
+
+    parallel = defaultdict(list)
+    for name, edge in zip(links, edges, strict=True):
+        parallel[frozenset(edge)].append(name)
+    middles = {}
+    for (name, link), (start, end) in zip(links.items(), edges, strict=True):
+        twins = parallel[frozenset((start, end))]
+        bow = (twins.index(name) - (len(twins) - 1) / 2) * min(40, 80 / len(twins))
+        shape, middles[name] = _link_shape(places[start], places[end], bow if start < end else -bow)
+        sketch.links.append(
+            {**shape, "name": name, "section": link["section"], "followed": name in followed}
+        )
+        sketch.taken.append((shape["x"], shape["y"], 7, 7))
+
+    placed = []
+    for name, at in zip(names, places, strict=True):
+        node = declared.get(name, {})
+        kind = node.get("type", "junction")
+        sketch.nodes.append({"name": name, "type": kind, "x": at[0], "y": at[1]})
+        details = [kind.replace("_", " ")] if kind not in ("junction", name) else []
+        details += [f"at {node['elevation']}"] if "elevation" in node else []
+        lines = [name, ", ".join(details)] if details else [name]
+        placed.append(sketch.label(lines, at, "node", 1) or sketch.label([name], at, "node", 1))
+    for name, link in links.items():
+        pipe = result.summary["pipes"].get(name, {})
+        sizes = [
+            result.display.text(kind, pipe[key])
+            for key, kind in (("length", "length"), ("diameter", "bore"))
+            if key in pipe
+        ]
+        lines = [name, " × ".join(sizes) or link["section"].replace("_", " ").removesuffix("s")]
+        at = middles[name]
+        placed.append(sketch.label(lines, at, "link", -1) or sketch.label([name], at, "link", -1))
+    if not all(placed):
+        remarks.append("Names with no room are left out; point at a symbol to see its name.")
+    return sketch

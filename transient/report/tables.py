@@ -1,0 +1,84 @@
+"""The report's tables. Unlike the terminal's, they leave no row out."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from transient.report.kinds import kind_of, shown
+from transient.results.result import Result
+from transient.verdict.parts import Listing
+
+MOST_COLUMNS = 6
+
+
+def words(key: str) -> str:
+    return key.replace("_", " ").capitalize()
+
+
+def named_sections(tables: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The sections that have an entry for each name, such as `nodes` and `pumps`."""
+    return {
+        key: section
+        for key, section in tables.items()
+        if key not in ("refinement", "results")
+        and isinstance(section, dict)
+        and section
+        and all(isinstance(entry, dict) for entry in section.values())
+    }
+
+
+def check_table(result: Result) -> Listing:
+    """The failures first, and then the thinnest margins."""
+    checks = sorted(result.summary["checks"], key=lambda one: (one["passed"], one["margin"] or 0))
+    rows: list[tuple[str, ...]] = [
+        (
+            words(one["name"]),
+            one["where"],
+            shown(result.display, one["kind"], one["value"]),
+            shown(result.display, one["kind"], one["limit"]),
+            "–" if one["margin"] is None else f"{one['margin']:+.1%}",
+            "pass" if one["passed"] else "FAIL",
+        )
+        for one in checks
+    ]
+    return Listing("", ("Check", "Where", "Value", "Limit", "Margin", "Verdict"), rows)
+
+
+def summary_tables(result: Result) -> Iterator[Listing]:
+    """Every section of the summary, cut to the width of a page."""
+
+    def cell(entry: dict[str, Any], key: str) -> str:
+        return shown(result.display, kind_of(key), entry.get(key))
+
+    for section, entries in named_sections(result.summary).items():
+        keys = list(dict.fromkeys(key for entry in entries.values() for key in entry))
+        if len(entries) <= MOST_COLUMNS:
+            rows = [(words(key), *(cell(one, key) for one in entries.values())) for key in keys]
+            yield Listing(words(section), ("", *entries), rows)
+            continue
+        for first in range(0, len(keys), MOST_COLUMNS):
+            some = keys[first : first + MOST_COLUMNS]
+            rows = [(name, *(cell(one, key) for key in some)) for name, one in entries.items()]
+            title = words(section) + (", continued" if first else "")
+            yield Listing(title, ("", *map(words, some)), rows)
+
+
+def as_typed(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key} = {as_typed(one)}" for key, one in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(as_typed, value))}]"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def input_tables(result: Result) -> dict[str, dict[str, str]]:
+    """For each table of the scenario, its keys as they were written."""
+    named, tables = named_sections(result.inputs), {}
+    for key, section in result.inputs.items():
+        if key in named:
+            tables |= {f"{key}.{name}": entry for name, entry in section.items()}
+        elif isinstance(section, dict) and section:
+            tables[key] = section
+    return {
+        name: {key: as_typed(value) for key, value in table.items()}
+        for name, table in tables.items()
+    }
