@@ -79,6 +79,11 @@ class Comparison:
             for name, curves in self.overlays.items()
         ]
         titles = {label: run.summary["title"] for label, run in self.runs.items()}
+        # Runs that differ by --set share a title, which then does not tell them apart.
+        if len(set(titles.values())) < len(titles) and self.inputs:
+            rest = f", and {len(self.inputs) - 1} more" if len(self.inputs) > 1 else ""
+            key, *texts = self.inputs[0]
+            titles = {run: f"{key} = {text}{rest}" for run, text in zip(titles, texts, strict=True)}
         return figures(panels, self.display, titles)
 
     def as_data(self) -> dict[str, Any]:

@@ -26,7 +26,7 @@ class ValueDifference:
 
 @dataclass(frozen=True)
 class TraceDifference:
-    """`run` less `reference`, from `start` to `end`. `largest` keeps its sign, and is `at` there."""
+    """`run` less `reference`, from `start` to `end`. `largest` is signed, and occurs `at`."""
 
     trace: str
     run: str

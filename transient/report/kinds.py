@@ -8,7 +8,7 @@ from transient.results.display import Display, figure
 # A key that is not listed stays in SI and is marked so, which is never wrong.
 _KINDS = {
     "time": r"(\w+_)?times?|period|duration|time_step|time_to_saturate|wall_time_constant",
-    "pressure_difference": r"(pressure|friction|fittings|momentum|gravity)_drop"
+    "pressure_difference": r"((\w+_)?pressure|friction|fittings|momentum|gravity)_drop"
     r"|(joukowsky|pressure)_rise",
     "pressure": r"((max|min|initial|final|vapor|supply|design|impact|no_pocket)_)?pressure",
     "temperature_difference": r"(min_)?subcooling|temperature_rise",

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ MOST_NODES = 600  # without positions; the layout's work grows as the cube
 @dataclass
 class Sketch:
     height: float
+    inked: Floats = field(default_factory=lambda: np.empty((0, 2)))  # places along the links
     width: float = WIDTH
     links: list[dict[str, Any]] = field(default_factory=list)
     nodes: list[dict[str, Any]] = field(default_factory=list)
@@ -34,8 +36,13 @@ class Sketch:
         lines = [t if len(t) <= LONGEST_LABEL else f"{t[: LONGEST_LABEL - 1]}…" for t in lines]
         across, down = LETTER * max(map(len, lines)) / 2, LINE * len(lines) / 2
         rise, aside = side * (down + 13), across + 14
-        for dx, dy in ((0, rise), (0, -rise), (aside, 0), (-aside, 0)):
-            x, y = min(max(at[0] + dx, across), WIDTH - across), at[1] + dy
+        spots = [
+            (min(max(at[0] + dx, across), WIDTH - across), at[1] + dy)
+            for dx, dy in product((0, aside, -aside), (rise, -rise, 0))
+            if dx or dy
+        ]
+        spots.sort(key=lambda spot: (abs(self.inked - spot) < (across, down)).all(axis=1).any())
+        for x, y in spots:
             if all(abs(x - a) > across + w or abs(y - b) > down + h for a, b, w, h in self.taken):
                 self.taken.append((x, y, across, down))
                 self.labels.append({"x": x, "y": y - down + 11, "lines": lines, "style": style})
@@ -77,7 +84,9 @@ def sketch_of(result: Result, route: Route | None) -> Sketch:
     edges = [(index[link["from"]], index[link["to"]]) for link in links.values()]
     raw = np.array(positions, dtype=float) if all(positions) else spread_out(len(names), edges)
     places, height = _on_page(raw)
-    sketch = Sketch(height, remarks=remarks, taken=[(x, y, 7, 7) for x, y in places])
+    starts, ends = places[np.transpose(edges)]
+    inked = np.linspace(starts, ends, 16).reshape(-1, 2)
+    sketch = Sketch(height, inked, remarks=remarks, taken=[(x, y, 7, 7) for x, y in places])
 
     parallel = defaultdict(list)
     for name, edge in zip(links, edges, strict=True):

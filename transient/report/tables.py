@@ -7,7 +7,7 @@ from transient.report.kinds import kind_of, shown
 from transient.results.result import Result
 from transient.verdict.parts import Listing
 
-MOST_COLUMNS = 6
+MOST_COLUMNS = 7
 
 
 def words(key: str) -> str:
@@ -49,6 +49,9 @@ def summary_tables(result: Result) -> Iterator[Listing]:
     def cell(entry: dict[str, Any], key: str) -> str:
         return shown(result.display, kind_of(key), entry.get(key))
 
+    results = result.summary["results"]
+    rows: list[tuple[str, ...]] = [(words(key), cell(results, key)) for key in results]
+    yield Listing("The whole line", ("Result", "Value"), rows)
     for section, entries in named_sections(result.summary).items():
         keys = list(dict.fromkeys(key for entry in entries.values() for key in entry))
         if len(entries) <= MOST_COLUMNS:
@@ -72,7 +75,8 @@ def as_typed(value: Any) -> str:
 
 def input_tables(result: Result) -> dict[str, dict[str, str]]:
     """For each table of the scenario, its keys as they were written."""
-    named, tables = named_sections(result.inputs), {}
+    named = named_sections(result.inputs)
+    tables: dict[str, dict[str, Any]] = {}
     for key, section in result.inputs.items():
         if key in named:
             tables |= {f"{key}.{name}": entry for name, entry in section.items()}
