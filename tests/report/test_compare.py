@@ -118,9 +118,9 @@ def test_what_is_not_certain_is_refused(stop, logged, text, words):
 
 
 def test_what_is_left_out_or_suspect_is_said(stop, logged):
-    text = "time [s],valve [bar],room [C]\n0,19,21\n0.2,29,21\n5,19,21\n"
+    text = "time [s],valve [bar],room [C]\n0,19,21\n0.2,29,21\n,29,21\n5,19,21\n"
     notes = " ".join(compare(stop, measured=logged(text)).notes)
-    for words in ("(absolute)", 'Not compared: "room"', "1 of 3 samples", "one atmosphere"):
+    for words in ("(absolute)", 'Not compared: "room"', "1 of 3 samples", "atmosphere", "1 left"):
         assert words in notes
 
 

@@ -27,6 +27,8 @@ def test_every_analysis_has_a_whole_report_in_one_file(stored):
     assert all(name in page.text["sketch"] for name in result.scenario.links)
     assert all(pipe["length"] in page.text["inputs"] for pipe in result.inputs["pipes"].values())
     assert ("profile" in page.text) == (result.summary["analysis"] != "steady")
+    if result.summary["analysis"] == "soak":  # its valve opens after the last frame
+        assert "frames end before" in page.text["profile"]
     links = [keys[key] for _, keys in page.tags for key in ("src", "href") if key in keys]
     assert len(links) == len(result.plot()) > 0
     assert all(link.startswith("data:image/png") for link in links)

@@ -139,6 +139,8 @@ class _Reader:
     def trace(self, column: Column, x: Floats, like: Trace) -> Trace:
         values = self.in_si(column, like.units)
         kept = np.isfinite(x) & np.isfinite(values)
+        if lost := int((np.isfinite(values) & ~kept).sum()):
+            self.notes.append(f"{quoted(column.name)}: {lost} left out for an empty time or place.")
         x, values = x[kept], values[kept]
         if not len(x):
             problem = f"the column {quoted(column.name)} has no value beside a time or distance"

@@ -93,6 +93,7 @@ def slider_data(result: Result, route: Route | None) -> dict[str, Any] | None:
     length = result.display.value("length", route.nodes[-1][1])
     return {
         "times": _time_labels(times),
+        "ends_before_peak": bool(results.get("max_pressure_time", 0) > times[-1] * (1 + 1e-9)),
         "start": int(np.abs(times - moment).argmin()),
         "distance": result.display.value("length", route.distance).tolist(),
         "length": length,
