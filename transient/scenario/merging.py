@@ -50,6 +50,10 @@ def _displaced(choices: list[Any], old: Mapping[str, Any], new: Mapping[str, Any
         gone |= _STROKE_KEYS
     if isinstance(old.get("opening"), list) and new.keys() & {"closing_time", "opening_time"}:
         gone.add("opening")
+    if "opening_time" in new and old.get("opening") in (0, "0", "0 %", "0%"):
+        gone.add("opening")  # or the valve would open as far as shut
+    if new.get("roughness") is not None:
+        gone.add("friction_factor")  # which would overrule it
     return (gone - new.keys()) & old.keys()
 
 

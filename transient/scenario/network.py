@@ -5,7 +5,7 @@ from transient.scenario.table import Table
 
 
 class Network(Table):
-    """A file's `epanet` key is replaced by the network's own tables, and these notes, as it loads."""
+    """As a scenario loads, its `epanet` key gives way to the network's tables and these notes."""
 
     wave_speed: Speed | None = None
     demands_follow_pressure: bool = False
