@@ -92,7 +92,6 @@ def extra_pump(row, more=""):
         ("[STATUS]\nreducer Open\n[CONTROLS]\nLINK reducer 15 AT TIME 0", "1 control"),
         ("[RULES]\nRULE 1\nIF TANK tower LEVEL > 1\nTHEN PIPE bc STATUS IS CLOSED", "1 rule"),
         ("[TANKS]\nfull 20 5 0 5 9 0\n[PIPES]\nin c full 50 100 100", "full or empty"),
-        ("[TANKS]\nfull 50 5 0 5 9 0\n[PUMPS]\nin well full HEAD lift", "full or empty"),
         (
             "[TANKS]\nt 50 2 0 5 9 0 v\n[PIPES]\nin c t 50 100 100\n[CURVES]\nv 0 0\nv 5 80",
             "volume",

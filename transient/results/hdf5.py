@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from transient.results.result import Result, Variable
 from transient.support.errors import ResultFileError
 
 FORMAT_VERSION = 1
+
+_TEXTS = ("summary", "scenario", "display_units")
 
 
 def write_variables(
@@ -40,6 +43,19 @@ def write_variables(
     path.write_bytes(image.getbuffer())
 
 
+def _checksum(texts: Mapping[str, Any], variables: Mapping[str, Variable]) -> int:
+    """HDF5 has none on its arrays, and would read a copy with a hole in it as zeros."""
+    checksum = zlib.crc32("".join(texts[name] for name in _TEXTS).encode())
+    for name in sorted(variables):
+        values = variables[name].values
+        if values.dtype.kind in "UO":
+            content: Any = json.dumps(values.tolist()).encode()
+        else:
+            content = np.ascontiguousarray(values)
+        checksum = zlib.crc32(content, zlib.crc32(name.encode(), checksum))
+    return checksum
+
+
 def write_result(result: Result, path: Path) -> None:
     attributes = {
         "format_version": FORMAT_VERSION,
@@ -48,6 +64,7 @@ def write_result(result: Result, path: Path) -> None:
         "scenario": json.dumps(result.inputs),
         "display_units": json.dumps(result.display.scales),
     }
+    attributes["checksum"] = _checksum(attributes, result.variables)
     write_variables(path, result.variables, attributes)
 
 
@@ -68,10 +85,16 @@ def _read(file: Any, path: Path) -> Result:
         )
     if "summary" not in file.attrs:
         raise ResultFileError(f"{path}: this is not the result of a single run.")
+    variables = {name: _variable(name, dataset) for name, dataset in file.items()}
+    if "checksum" in file.attrs and file.attrs["checksum"] != _checksum(file.attrs, variables):
+        raise ResultFileError(
+            f"{path}: it was damaged or edited after it was written. "
+            "Copy it again, or repeat the run."
+        )
     scales = json.loads(file.attrs["display_units"])
     return Result(
         json.loads(file.attrs["summary"]),
-        {name: _variable(name, dataset) for name, dataset in file.items()},
+        variables,
         json.loads(file.attrs["scenario"]),
         Display({kind: tuple(scale) for kind, scale in scales.items()}),
         file.attrs["transient_version"],
@@ -80,16 +103,17 @@ def _read(file: Any, path: Path) -> Result:
 
 def open_result(path: str | os.PathLike[str]) -> Result:
     """Read a result.h5, or the one in a folder. The file is closed again and never changed."""
-    path = Path(path) / "result.h5" if Path(path).is_dir() else Path(path)
-    if not path.is_file():
-        raise ResultFileError(f"{path}: there is no such file.")
+    path = Path(path)
     try:
+        path = path / "result.h5" if path.is_dir() else path
+        if not path.is_file():
+            raise ResultFileError(f"{path}: there is no such file.")
         with h5py.File(path, "r", locking=False) as file:
             return _read(file, path)
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError, IndexError) as error:
+    except PermissionError:
+        raise ResultFileError(f"{path}: cannot be read: permission denied.") from None
+    except (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError) as error:
         reason = "it is cut short" if "truncated" in str(error) else "it is damaged or not HDF5"
-        if isinstance(error, PermissionError):
-            reason = "permission denied"
         raise ResultFileError(
             f"{path}: cannot be read: {reason}. Copy it again, or repeat the run."
         ) from None

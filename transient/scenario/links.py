@@ -11,21 +11,21 @@ from transient.correlations.valves import AREA_PER_KV, CHARACTERISTICS, KV_PER_C
 from transient.scenario.curves import Curve, CurveOf, ShareSchedule
 from transient.scenario.pipe_sizes import bore_and_wall
 from transient.scenario.quantities import (
+    ELEVATION,
     LENGTH,
     NUMBER,
     SHARE,
     FilmCoefficient,
     Flow,
+    Force,
     HeatFlux,
     HeatPerLength,
     Length,
     Number,
     Power,
-    Force,
-    Stress,
-    ELEVATION,
     Pressure,
     Speed,
+    Stress,
     Time,
     field_type,
 )
@@ -115,11 +115,9 @@ class Pipe(Link):
             raise refusal(
                 "two_phase_model", f"{self.two_phase_model} is for coils", "Add coil_diameter."
             )
-        if (
-            self.profile
-            and not 0.8 <= (self.profile.x[-1] - self.profile.x[0]) / self.length <= 1.02
-        ):
-            problem = f"spans {self.profile.x[-1] - self.profile.x[0]:g} m, and the pipe is {self.length:g} m long"
+        span = self.profile.x[-1] - self.profile.x[0] if self.profile else self.length
+        if not 0.8 <= span / self.length <= 1.02:
+            problem = f"spans {span:g} m, and the pipe is {self.length:g} m long"
             raise refusal("profile", problem, "Give it from one end of the pipe to the other.")
         if self.allowable_stress is not None and self.wall is None:
             raise refusal("wall_thickness", "is needed for the hoop stress", "Give it.")

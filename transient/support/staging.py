@@ -44,6 +44,25 @@ def require_writable(folder: Path) -> None:
         raise unwritable(folder, error) from None
 
 
+def _swap(files: list[Path], outdated: set[str], folder: Path) -> None:
+    """Windows will not move a file that is open elsewhere. Then all go back, so runs never mix."""
+    earlier = Path(tempfile.mkdtemp(prefix=DRAFT_PREFIX, dir=folder))
+    names = sorted(outdated | {file.name for file in files})
+    moves = [(folder / name, earlier / name) for name in names if (folder / name).is_file()]
+    moves += [(file, folder / file.name) for file in files]
+    done = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except OSError:
+        for source, target in reversed(done):
+            target.replace(source)
+        earlier.rmdir()
+        raise
+    shutil.rmtree(earlier, ignore_errors=True)
+
+
 @contextlib.contextmanager
 def staged(folder: Path, outdated: tuple[str, ...] = ()) -> Iterator[Path]:
     """Yield a draft folder, whose files move into `folder` only if the block finishes.
@@ -62,10 +81,7 @@ def staged(folder: Path, outdated: tuple[str, ...] = ()) -> Iterator[Path]:
             with file.open("rb+") as written:
                 os.fsync(written.fileno())
         with _uninterrupted():
-            for file in files:
-                file.replace(folder / file.name)
-            for name in set(outdated) - {file.name for file in files}:
-                (folder / name).unlink(missing_ok=True)
+            _swap(files, set(outdated), folder)
     except OSError as error:
         raise unwritable(folder, error) from None
     finally:
