@@ -38,6 +38,8 @@ def linked(tmp_path):
     [
         PLAIN,
         PLAIN.replace("\n", "\r"),
+        PLAIN.upper(),
+        PLAIN.replace(" (m)", "（m）"),
         PLAIN.replace("\n", ",,\r\n") + ",,,\r\n",
         PLAIN.replace(",", "\t"),
         PLAIN.replace(",", " , "),
@@ -85,6 +87,8 @@ def test_any_encoding(linked, encoding):
         (PLAIN.replace("1500,20", "1499,20\n#REF!,3"), "line 5"),
         (PLAIN.replace("\n0,12.5", "\n0,?\n1,12.5"), "line 2"),
         (PLAIN.replace("\n0,12.5", "\n,11\n1,12.5"), "line 2"),
+        (PLAIN.replace("\n0,12.5", "\nabout 0,11\n1,12.5"), "line 2"),
+        (PLAIN.replace("1500,20", "1499,20\nend,21"), "line 5"),
         (PLAIN.replace("750,", "#N/A,"), "line 3"),
         (PLAIN.replace("-3.25", "3.25-"), "line 3"),
         (PLAIN.replace("-3.25", "3 ft"), "line 3.*unit"),

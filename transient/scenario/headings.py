@@ -10,6 +10,9 @@ _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))
 _DATUM = re.compile(
     r"(?i)(?<![a-z])(m|ft) ?(?:a\.?m?\.?s\.?l\.?|a?od|ahd|msl|n[ah]?[np]|ü\. ?nh?n|navd ?88)(?!\w)"
 )
+# In a heading all in capitals, M is a metre and S a second. MPA and MS stay unknown.
+_CAPITALS = re.compile(r"(?<![A-Z])(?:[KM]?M|S|MIN|HR?)(?![A-Z])")
+_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _REFERENCES = ("g", "a", "abs", "gauge")
 # Pint knows these as units, but at the end of a heading they are labels, as in "Sensor A".
 _LABEL = re.compile(r"[^mshK%мсч]|in|at|(?i:pt|no|id)")
@@ -26,6 +29,11 @@ def _bare(cell: str) -> str:
     match = _BRACKETED.fullmatch(cell)
     inner = (match[2] or match[3] or "") if match and not match[1] else cell
     return inner.strip("-– ")
+
+
+def _lowered_units(heading: str) -> str:
+    name, bracket, unit = re.split(r"([(\[]|$)", heading, maxsplit=1)
+    return name + bracket + _CAPITALS.sub(lambda match: match[0].lower(), unit)
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
@@ -47,7 +55,8 @@ def headings(above: list[Row], indices: list[int]) -> list[tuple[str, str, str]]
         [" ".join(row[index][:200].split()) if index < len(row) else "" for index in indices]
         for row in above[-2:] or [[]]
     ]
-    last = [_DATUM.sub(r"\1", cell) for cell in rows[-1]]
+    last = [_DATUM.sub(r"\1", cell.translate(_WIDE_BRACKETS)) for cell in rows[-1]]
+    last = [_lowered_units(cell) if cell.isupper() else cell for cell in last]
     units = [_bare(cell) for cell in last]
     if len(rows) == 2 and all(known_unit(unit) for unit in units if unit):
         return [(name, unit, name) for name, unit in zip(rows[0], units, strict=True)]

@@ -104,8 +104,9 @@ def _number_columns(rows: list[Row]) -> list[int]:
     return sorted(index for index, excess in balance.items() if excess > 0)
 
 
-def _span(rows: list[Row]) -> tuple[int, int, list[int]]:
+def _span(numbered: Numbered) -> tuple[int, int, list[int]]:
     """Where the table starts and stops among titles and notes, and its columns of numbers."""
+    rows = [row for _, row in numbered]
     full = [n for n, row in enumerate(rows) if is_data(row) and not _COMMENT.match(row[0])]
     while full and _TOTAL.match(rows[full[-1]][0]):
         full.pop()
@@ -117,20 +118,27 @@ def _span(rows: list[Row]) -> tuple[int, int, list[int]]:
         full = [n for n in full if n >= plain]
     indices = _number_columns([rows[n] for n in full])
 
-    def is_spoilt(row: Row) -> bool:
+    def is_spoilt(n: int) -> bool:
         """A first or last row with a slip in it is refused, not taken for a note."""
-        cells = [_cell(row, index) for index in indices]
+        row, cells = rows[n], [_cell(rows[n], index) for index in indices]
         if not cells or _COMMENT.match(row[0]) or _TOTAL.match(row[0]):
             return False
         if cells[0].lower() in _BLANKS:
             return any(map(is_number, cells)) and not any(row[: indices[0]])
+        follows_a_row = (
+            n
+            and numbered[n - 1][0] + 1 == numbered[n][0]
+            and all(_cell(rows[n - 1], index) for index in indices)
+        )
+        if follows_a_row and len(cells) > 1 and all(map(is_number, cells[1:])):
+            return True
         looks_right = bool(_STARTS_AS_NUMBER.match(cells[0])) and any(map(is_number, cells))
         return looks_right and (len(cells[0].split()) == 1 or any(cells[1:]))
 
     start, stop = full[0], full[-1] + 1
-    while start and is_spoilt(rows[start - 1]):
+    while start and is_spoilt(start - 1):
         start -= 1
-    while stop < len(rows) and is_spoilt(rows[stop]):
+    while stop < len(rows) and is_spoilt(stop):
         stop += 1
     return start, stop, indices
 
@@ -151,7 +159,7 @@ def read_columns(path: Path) -> list[Column]:
     """The columns of numbers. Title rows, notes at the end and columns of text are passed over."""
     rows, delimiter = split_cells(read_text(path))
     numbered = [(line, row) for line, row in enumerate(rows, 1) if any(row)]
-    start, stop, indices = _span([row for _, row in numbered])
+    start, stop, indices = _span(numbered)
     if not indices:
         raise file_mistake(path, "holds no rows of two or more numbers", "Save the table as CSV.")
     above = [
