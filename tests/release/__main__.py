@@ -19,6 +19,8 @@ from pathlib import Path
 from tests.release import EXAMPLES
 
 ROOT = Path(__file__).parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+EPANET = PROJECT["optional-dependencies"]["epanet"]
 # A pump of 10 hp, whose flow differs if the toolkit takes it for 10 kW.
 NETWORK = """[JUNCTIONS]
 узел 0 0
@@ -52,8 +54,7 @@ def call(*line, **options):
 
 
 def lowest_versions():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    wanted = project["dependencies"] + project["optional-dependencies"]["epanet"]
+    wanted = PROJECT["dependencies"] + EPANET
     return [re.sub(r">=([^,]+).*", r"==\1", requirement) for requirement in wanted]
 
 
@@ -118,12 +119,12 @@ class Install:
             raise Failure(f"a pump of 10 hp was imported with {power:.3g} hp")
 
 
-def source_url(source, folder):
+def installable(source, folder):
     if source == "git":
         commit = call("git", "rev-parse", "HEAD", cwd=ROOT).strip()
         return f"git+{ROOT.as_uri()}@{commit}"
     call(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
-    return next(folder.glob("*.whl")).as_uri()
+    return next(folder.glob("*.whl"))
 
 
 def passes(name, check, *arguments):
@@ -140,7 +141,7 @@ def try_install(source, analyses, pins):
     with tempfile.TemporaryDirectory(prefix="выпуск ") as name:
         install = Install(Path(name))
         try:
-            install.add(f"cryo-transient[epanet] @ {source_url(source, Path(name))}", *pins)
+            install.add(installable(source, Path(name)), *EPANET, *pins)
             install.lock()
             outcomes = [passes(f"{source}: {one}", install.run_example, one) for one in analyses]
             outcomes.append(passes(f"{source}: EPANET", install.import_network))
