@@ -15,11 +15,16 @@ lint: .venv/has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/has-bench
+bench: .venv/has-bench .venv/tsnet
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 validation: .venv/has-test
 	$(BIN)/python -m tests.validation.table
+
+# TSNet needs older libraries. Where it does not install, its row is left out.
+.venv/tsnet: | $(BIN)/python
+	$(PYTHON) -m venv $@
+	-$@/bin/python -m pip install --quiet tsnet==0.3.1 numpy==1.26.4 wntr==1.3.2 six
 
 $(BIN)/python:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: make PYTHON=python3.11')"

@@ -15,8 +15,12 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_commands_and_snippets_run(page, tmp_path):
-    for language, code in re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page.read_text("utf-8")):
-        if language == "toml":
+    for language, file, code in re.findall(
+        r"(?ms)^```(\w*) ?(\S*)\n(.*?)^```", page.read_text("utf-8")
+    ):
+        if file:
+            (tmp_path / file).write_text(code, "utf-8")
+        elif language == "toml":
             assert tomllib.loads(code)
         elif language == "python":
             subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)

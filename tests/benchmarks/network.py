@@ -1,5 +1,6 @@
 """A network of many short pipes beside rthym-moc, and the cost of ten times the pipes."""
 
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -8,8 +9,19 @@ import rthym_moc
 
 import transient
 from tests.benchmarks.timing import best_times, report
+from tests.lines import ROOT
 
 STEP, DURATION, WAVE_SPEED = 0.002, 20.0, 1219.2  # rthym-moc's rigid pipe has 4000 ft/s
+TSNET = """
+import sys, time, tsnet
+model = tsnet.network.TransientModel(sys.argv[1])
+model.set_wavespeed(float(sys.argv[2]))
+model.set_time(1, float(sys.argv[3]))
+model = tsnet.simulation.Initializer(model, 0, "DD")
+start = time.perf_counter()
+tsnet.simulation.MOCSimulator(model, "no")
+print(time.perf_counter() - start)
+"""
 
 
 def street_grid(side, path):
@@ -34,6 +46,20 @@ def our_run(path, duration):
     return lambda: transient.load({"fluid": fluid, "network": network, "analysis": analysis})
 
 
+def tsnet_time(path, folder):
+    """For one simulated second, without its set-up. None where it is not installed."""
+    python = ROOT / ".venv" / "tsnet" / "bin" / "python"
+    if (
+        not python.exists()
+        or subprocess.run([python, "-c", "import tsnet"], capture_output=True).returncode
+    ):
+        return None
+    line = [python, "-c", TSNET, path.absolute(), str(WAVE_SPEED), str(STEP)]
+    return float(
+        subprocess.run(line, cwd=folder, check=True, capture_output=True).stdout.split()[-1]
+    )
+
+
 def main(arguments):
     with tempfile.TemporaryDirectory() as folder:
         path = arguments.epanet or street_grid(10, Path(folder, "streets.inp"))
@@ -42,6 +68,8 @@ def main(arguments):
             lambda: transient.run(ours), lambda: theirs.run(total_time=DURATION, dt=STEP, k_bru=0)
         )
         report(f"Speed over rthym-moc's, network {path.stem}", times[1] / times[0], at_least=4)
+        if per_second := tsnet_time(path, folder):
+            report(f"Speed over TSNet's, network {path.stem}", per_second * DURATION / times[0])
         small, large = (
             our_run(street_grid(side, Path(folder, f"{side}.inp")), 4) for side in (23, 72)
         )

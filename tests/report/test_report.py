@@ -8,7 +8,7 @@ import transient
 from tests.lines import CASES, JOUKOWSKY
 from tests.report.documents import MARKUP, Page, invoke, sudden_stop
 from transient.cli.running import run_file
-from transient.report.layout import spread_out
+from transient.plotting.layout import spread_out
 from transient.report.page import render
 from transient.report.sketch import sketch_of
 from transient.results.checks import at_most

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from transient.cli import studies
+from transient.cli import reports, studies
 from transient.cli.options import AsJson, NoPlots, Out, Overrides, ScenarioFile, parse_overrides
 from transient.cli.session import CHECK_FAILED, session
 from transient.support.version import __version__
@@ -18,6 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(reports.app)
 
 
 class ImageFormat(StrEnum):
@@ -55,12 +56,15 @@ def run(
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with status 3 if a design check fails.")
     ] = False,
+    report: Annotated[bool, typer.Option("--report", help="Also write an HTML report.")] = False,
 ) -> None:
     """Run a scenario: print the verdict, and write the result and its figures."""
     with session():
         from transient.cli.running import run_file
 
-        result = run_file(file, out, parse_overrides(overrides), as_json, not no_plots, csv, refine)
+        result = run_file(
+            file, out, parse_overrides(overrides), as_json, not no_plots, csv, refine, report
+        )
         if strict and not all(one["passed"] for one in result.summary["checks"]):
             raise typer.Exit(CHECK_FAILED)
 

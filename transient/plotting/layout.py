@@ -1,38 +1,48 @@
-"""Where to draw the nodes of a network."""
+"""Where the nodes of a network go in a sketch or a map."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from transient.plotting.route import LinkGraph
-from transient.results.result import Result
-from transient.support.graph import shortest_paths
 from transient.support.typing import Floats
 
-_PIVOTS = 20
+ITERATIONS = 200
+MOST_NODES = 600  # the work grows as the cube
 
 
-def _by_distances(names: list[str], edges: list[tuple[str, str, float]]) -> Floats:
-    """Pivot MDS (Brandes and Pich 2006), on lengths evened out so that short links still show."""
-    typical = np.sqrt(np.mean([length for _, _, length in edges]))
-    evened = [(start, end, np.sqrt(length) + typical / 2) for start, end, length in edges]
-    columns: list[Floats] = []
-    for _ in range(_PIVOTS):
-        pivot = names[int(np.argmax(np.min(columns, axis=0)))] if columns else names[0]
-        found = shortest_paths(evened, [pivot])[0]
-        beyond = max(found.values()) + typical
-        columns.append(np.array([found.get(name, beyond) for name in names]))
-        if len(columns) == len(names):
-            break
-    squares = np.array(columns).T ** 2
-    squares -= squares.mean(axis=0)
-    squares -= squares.mean(axis=1, keepdims=True)
-    axes, sizes, _ = np.linalg.svd(squares, full_matrices=False)
-    places = axes[:, :2] * np.sqrt(sizes[:2]) * (sizes[:2] > 1e-9 * sizes[0])
-    return places * (-1 if places[0, 0] > 0 else 1)
+def spread_out(count: int, edges: list[tuple[int, int]]) -> Floats:
+    """Places at which every link is about one unit long, with the longest extent across.
+
+    Stress majorization (Gansner, Koren and North 2004), started from classical scaling.
+    """
+    from scipy.sparse.csgraph import shortest_path
+
+    joined = np.zeros((count, count))
+    joined[tuple(np.transpose(edges))] = 1
+    hops = shortest_path(joined, directed=False, unweighted=True)
+    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() / 2 + 1
+    centring = np.eye(count) - 1 / count
+    sizes, axes = np.linalg.eigh(-centring @ hops**2 @ centring / 2)
+    places = axes[:, :-3:-1] * np.sqrt(np.maximum(sizes[:-3:-1], 0))
+    if sizes[-2] > 1e-9 * sizes[-1]:  # anything but a single line, which is in place already
+        # Scaling puts twin branches on one spot, and they would never part.
+        places += np.random.default_rng(0).normal(0, 0.05, places.shape)
+        weights = 1 / (hops**2 + np.eye(count)) - np.eye(count)
+        inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, hermitian=True)
+        for _ in range(ITERATIONS):
+            apart = np.hypot(*(np.subtract.outer(axis, axis) for axis in places.T))
+            pull = weights * hops / np.maximum(apart, 1e-9)
+            places = inverse @ (pull.sum(axis=1)[:, np.newaxis] * places - pull @ places)
+        places = places @ np.linalg.svd(places, full_matrices=False)[2].T
+    return places * (-1 if places[0, 0] > 0 else 1, 1)
 
 
-def node_places(result: Result, graph: LinkGraph) -> dict[str, Floats]:
-    """The nodes' own positions if all have one."""
-    names = list(dict.fromkeys(node for edge in graph.edges for node in edge[:2]))
-    given = [result.inputs.get("nodes", {}).get(name, {}).get("position") for name in names]
-    places = np.array(given, dtype=float) if all(given) else _by_distances(names, graph.edges)
-    return dict(zip(names, places, strict=True))
+def node_places(
+    inputs: Mapping[str, Any], names: list[str], edges: list[tuple[int, int]]
+) -> Floats | None:
+    """The nodes' own positions if all have one. None if they lack them and are too many."""
+    given = [inputs.get("nodes", {}).get(name, {}).get("position") for name in names]
+    if all(given):
+        return np.array(given, dtype=float)
+    return spread_out(len(names), edges) if len(names) <= MOST_NODES else None

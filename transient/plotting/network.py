@@ -1,5 +1,7 @@
 """A map of a network, coloured by its peak pressures."""
 
+from collections import Counter
+
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -13,16 +15,21 @@ _MOST_NAMED = 25
 _PLATE = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
 
 
-def is_branched(result: Result) -> bool:
-    ends = [node for edge in LinkGraph(result).edges for node in edge[:2]]
-    return bool(np.unique(ends, return_counts=True)[1].max() > 2)
-
-
-def peak_map(result: Result) -> Figure:
-    figure, (axes,) = sheet(result.summary["title"], "Peak pressure in the network; not to scale")
-    figure.set_figheight(6)
+def peak_map(result: Result) -> Figure | None:
+    """None for a single line, and for a network too large to lay out."""
     graph, summary = LinkGraph(result), result.summary
-    places = node_places(result, graph)
+    named = [node for edge in graph.edges for node in edge[:2]]
+    index = {name: number for number, name in enumerate(dict.fromkeys(named))}
+    if max(Counter(named).values()) <= 2:
+        return None
+    found = node_places(
+        result.inputs, list(index), [(index[a], index[b]) for a, b, _ in graph.edges]
+    )
+    if found is None:
+        return None
+    places = dict(zip(index, found, strict=True))
+    figure, (axes,) = sheet(summary["title"], "Peak pressure in the network; not to scale")
+    figure.set_figheight(6)
     ends = {
         name: (places[a], places[b])
         for name, (a, b, _) in zip(graph.names, graph.edges, strict=True)

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from transient.plotting.network import is_branched, peak_map
+from transient.plotting.network import peak_map
 from transient.plotting.panels import distance_time_map, histories, pressure_and_flow
 from transient.plotting.route import Route, label_route
 from transient.plotting.style import (
@@ -70,6 +70,6 @@ def figures(result: Result, route: Route) -> dict[str, Figure]:
     }
     if "pipe_force" in result:
         drawn["forces"] = _forces(result)
-    if is_branched(result):
-        drawn["network"] = peak_map(result)
+    if (network := peak_map(result)) is not None:
+        drawn["network"] = network
     return drawn

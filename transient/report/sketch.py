@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from transient.plotting.layout import node_places
 from transient.plotting.route import Route
-from transient.report.layout import spread_out
 from transient.results.result import Result
 from transient.scenario.references import LINK_SECTIONS
 from transient.support.typing import Floats
@@ -17,7 +17,6 @@ from transient.support.typing import Floats
 WIDTH, TALLEST, SIDE, TOP = 860, 520, 70, 48
 LETTER, LINE = 6.6, 14  # the room that a label takes
 LONGEST_LABEL = 22
-MOST_NODES = 600  # without positions; the layout's work grows as the cube
 
 
 @dataclass
@@ -76,13 +75,13 @@ def sketch_of(result: Result, route: Route | None) -> Sketch:
     declared = result.inputs.get("nodes", {})
     followed = set(result["point_pipe"][route.points]) if route else set()
     names = list(dict.fromkeys(link[end] for link in links.values() for end in ("from", "to")))
-    positions = [declared.get(name, {}).get("position") for name in names]
-    remarks = ["Nodes are at their given positions." if all(positions) else "Not to scale."]
-    if not all(positions) and len(names) > MOST_NODES:
-        return Sketch(0, remarks=[f"Give every node a position to sketch {len(names)} nodes."])
     index = {name: number for number, name in enumerate(names)}
     edges = [(index[link["from"]], index[link["to"]]) for link in links.values()]
-    raw = np.array(positions, dtype=float) if all(positions) else spread_out(len(names), edges)
+    raw = node_places(result.inputs, names, edges)
+    if raw is None:
+        return Sketch(0, remarks=[f"Give every node a position to sketch {len(names)} nodes."])
+    is_placed = all(declared.get(name, {}).get("position") for name in names)
+    remarks = ["Nodes are at their given positions." if is_placed else "Not to scale."]
     places, height = _on_page(raw)
     starts, ends = places[np.transpose(edges)]
     inked = np.linspace(starts, ends, 16).reshape(-1, 2)

@@ -36,7 +36,7 @@ def _files_of_previous_run(folder: Path) -> tuple[str, ...]:
 
 
 def save(result: Result, folder: Path, figures: "Mapping[str, Figure]", csv: bool) -> Path:
-    with staged(folder, _files_of_previous_run(folder)) as draft:
+    with staged(folder, (*_files_of_previous_run(folder), "report.html")) as draft:
         names = {"hdf5": "result.h5", "json": "summary.json", **write_figures(figures, draft)}
         names |= export_csv(result, draft) if csv else {}
         # The HDF5 file travels, so the copy of the summary inside it holds bare names.

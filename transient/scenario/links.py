@@ -115,14 +115,9 @@ class Pipe(Link):
             raise refusal(
                 "two_phase_model", f"{self.two_phase_model} is for coils", "Add coil_diameter."
             )
-        if (
-            self.profile
-            and not 0.8 <= (self.profile.x[-1] - self.profile.x[0]) / self.length <= 1.02
-        ):
-            problem = (
-                f"spans {self.profile.x[-1] - self.profile.x[0]:g} m, and the pipe is "
-                f"{self.length:g} m long"
-            )
+        span = self.profile.x[-1] - self.profile.x[0] if self.profile else self.length
+        if not 0.8 <= span / self.length <= 1.02:
+            problem = f"spans {span:g} m, and the pipe is {self.length:g} m long"
             raise refusal("profile", problem, "Give it from one end of the pipe to the other.")
         if self.allowable_stress is not None and self.wall is None:
             raise refusal("wall_thickness", "is needed for the hoop stress", "Give it.")

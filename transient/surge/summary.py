@@ -22,8 +22,8 @@ from transient.surge.hand_check import hand_check
 from transient.surge.simulation import Simulation
 
 _CAVITY_MODELS = {
-    "gas": "discrete gas-cavity model",
-    "vapor": "discrete vapor-cavity model",
+    "gas": "discrete gas-cavity model (Wylie 1984)",
+    "vapor": "discrete vapor-cavity model (Wylie and Streeter 1993)",
     "thermal": "discrete cavities whose vapor condenses with a lag, fitted to DLR's nitrogen tests",
 }
 
@@ -89,7 +89,8 @@ def _pipes(run: Simulation) -> dict[str, Any]:
 def _models(run: Simulation) -> list[str]:
     analysis, follows = run.system.analysis, follows_flow(run.system, run.start)
     models = [
-        "Method of characteristics for an elastic liquid in an elastic pipe",
+        "Method of characteristics for an elastic liquid in an elastic pipe (Wylie and "
+        "Streeter 1993)",
         f"Column separation: {_CAVITY_MODELS[analysis.cavitation]}",
     ]
     if np.isnan(run.system.pipes.given_factor).any():
