@@ -6,7 +6,6 @@ refusal ends it with a traceback.
 
 import json
 import random
-import resource
 import sys
 import tempfile
 import warnings
@@ -69,6 +68,8 @@ def fuzz(seed, rounds, path):
 
 
 if __name__ == "__main__":
+    import resource
+
     seed, rounds = map(int, sys.argv[1:])
     resource.setrlimit(resource.RLIMIT_CPU, (60 + rounds // 20,) * 2)
     resource.setrlimit(resource.RLIMIT_DATA, (2**31,) * 2)
