@@ -91,7 +91,7 @@ def test_every_mistake_is_reported_once():
         ({"nodes.tank.elevation": "80 m"}, "in height"),
         ({"pipes.run.schedule": "11"}, "10S"),
         ({"pipes.run.nominal_size": "7 in"}, "no size"),
-        ({"valves.main.initial_flow": "100 kg/s"}, "vapor pressure"),
+        ({"valves.main.initial_flow": "100 kg/s"}, "24.73 bar short of the pressure"),
         ({"valves.main.initial_flow": "40 kg/s"}, "short of the pressure"),
         ({"valves.main.opening": [["1 s", 1], ["0 s", 0]]}, "rising order"),
         ({"valves.main.opening": [["0 s", 0], ["1 s", 1]]}, "kv or cv"),

@@ -58,7 +58,10 @@ def kernel(function: Function) -> Function:
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
         compile_ = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        return compile_(function)
+        dispatcher = compile_(function)
+        # A full disk must cost only the cache. Numba has no public way to say so.
+        dispatcher._cache._guard_against_spurious_io_errors = lambda: contextlib.suppress(OSError)
+        return dispatcher
     finally:
         numba.config.CACHE_DIR = usual
 
