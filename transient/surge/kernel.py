@@ -32,6 +32,7 @@ def advance_inside(state: State, index: int, slide: int, step: int, horizon: int
     """The force on a pipe is what its end pressures leave over from its friction and weight."""
     pipe, lost = state.pipes[index], 0.0
     forward, backward = waves_in(pipe, state.waves, slide)
+    reflect_waves(pipe, state.nodes, forward, backward)
     if len(state.memory_laws):
         lost += take_unsteady_friction(
             state.memory_laws[index], forward, backward, state.waves.memory, pipe.first
@@ -57,12 +58,12 @@ def advance(state: State, recording: Recording, first_step: int, end_step: int) 
     last_step = recording.last_step
     sample, sample_step = next_stored(first_step, recording.sample_stride, last_step)
     frame, frame_step = next_stored(first_step, recording.frame_stride, last_step)
+    for pipe in pipes:
+        forward, backward = waves_in(pipe, waves, first_step % SLIDE)
+        deliver_waves(pipe, nodes, forward, backward)
     for step in range(first_step, end_step):
         time, slide = step * state.time_step, step % SLIDE
 
-        for pipe in pipes:
-            forward, backward = waves_in(pipe, waves, slide)
-            deliver_waves(pipe, nodes, forward, backward)
         for node in nodes:
             solve_junction(node, state.curves, time)
             if state.condensing < 1 and not node.is_fixed:
@@ -80,16 +81,20 @@ def advance(state: State, recording: Recording, first_step: int, end_step: int) 
             note_force(short_pipe, short_pipe.area * short_pipe.inertia * slowing, step)
         for node in nodes:
             settle_node(node, step)
-        for pipe in pipes:
-            forward, backward = waves_in(pipe, waves, slide)
-            reflect_waves(pipe, nodes, forward, backward)
 
         if step == frame_step:
+            for pipe in pipes:
+                forward, backward = waves_in(pipe, waves, slide)
+                reflect_waves(pipe, nodes, forward, backward)
             record_frame(recording, frame, state, slide)
             frame, frame_step = frame + 1, min(step + recording.frame_stride, last_step)
         horizon = min(max(frame_step, step + 1), end_step, step + SLIDE - slide)
+        # A pipe is visited once a step, because a large network does not fit in the cache.
         for index in range(len(pipes)):
             advance_inside(state, index, slide, step, horizon)
+            if step + 1 < end_step:
+                forward, backward = waves_in(pipes[index], waves, slide + 1)
+                deliver_waves(pipes[index], nodes, forward, backward)
         if step == sample_step:
             record_sample(recording, sample, state)
             sample, sample_step = sample + 1, min(step + recording.sample_stride, last_step)
